@@ -1,0 +1,17 @@
+#pragma once
+
+#include "base/macros.h"
+
+enum { PARALLEL_MAX_THREADS = 64 };
+
+/* `thread` is below the `n_threads` of the loop, and no two calls run at once with the same one. */
+typedef void ParallelBody(void *context, size_t index, unsigned thread);
+
+/*
+ * Calls `body` for each index below `count`. Indexes are started in ascending order, so a body may wait
+ * for a lower one. The caller is thread 0, and does all the work if no other thread can be started.
+ */
+void parallel_for(size_t count, unsigned n_threads, ParallelBody *body, void *context);
+
+/* The processors that this process may run on, from 1 to PARALLEL_MAX_THREADS. */
+unsigned parallel_processors(void);
