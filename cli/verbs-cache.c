@@ -1,0 +1,3 @@
+#include "cli/command.h"
+
+const VerbGroup cache_verbs = {"Keep the cache", (const Verb *const[]){NULL}};

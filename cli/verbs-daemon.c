@@ -1,0 +1,3 @@
+#include "cli/command.h"
+
+const VerbGroup daemon_verbs = {"Ask the daemon", (const Verb *const[]){NULL}};
