@@ -1,0 +1,22 @@
+/* Dalvik's test of whether an ODEX may be used, and the reason if not. */
+#pragma once
+
+#include "cache/boot.h"
+#include "cache/place.h"
+
+/*
+ * Compares the VM build and the first `n_boot` elements of `boot`, and checks that the file is not cut
+ * short. If that passes, the state is ODEX_FRESH and only the source is left to compare. Reads three small
+ * pieces and maps nothing, so a VM that truncates the file meanwhile does no harm.
+ */
+void fresh_check_place(Freshness *freshness, const Place *place, const Boot *boot, size_t n_boot);
+
+/* The same for a table that has been read. */
+void fresh_check_dependencies(Freshness *freshness, Dependencies dependencies, const Boot *boot,
+                              size_t n_boot);
+
+/* The last step for a cache entry: a state of ODEX_FRESH stays only if the stamps are equal. */
+void fresh_check_source(Freshness *freshness, SourceStamp now);
+
+/* The last step for a sibling, which the VM omits. Only the CRC counts: signing again changes the time. */
+void fresh_check_code(Freshness *freshness, SourceStamp now);

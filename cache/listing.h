@@ -1,0 +1,42 @@
+/* Lists of a root's files. Nothing here opens a file or follows a link below the folder that it is given. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/buffer.h"
+#include "base/root.h"
+
+typedef struct ListedFile {
+    const char *path;   /* a device path */
+    struct stat status; /* of the name itself, which may be a link */
+} ListedFile;
+
+/* Starts zeroed. Each function below appends, in the order of the names, and skips an absent folder. */
+typedef struct Listing {
+    Buffer files;
+    Arena paths;
+} Listing;
+
+static inline size_t listing_count(const Listing *listing) {
+    return BUFFER_COUNT(&listing->files, ListedFile);
+}
+
+static inline const ListedFile *listing_at(const Listing *listing, size_t index) {
+    return &BUFFER_ITEMS(&listing->files, ListedFile)[index];
+}
+
+void listing_free(Listing *listing);
+
+enum { LISTING_MAX_DEPTH = 32 };
+
+/* All but folders whose name `wanted` accepts (NULL for any), down to `depth` folders below `folder`. */
+bool listing_add(Listing *listing, const Root *root, const char *folder, unsigned depth,
+                 bool (*wanted)(const char *name), Error *error);
+
+/* The jars and apks where the package manager looks: the system, vendor, data and ASEC folders. */
+bool listing_add_sources(Listing *listing, const Root *root, Error *error);
+
+/* The files directly in the cache folder. */
+bool listing_add_entries(Listing *listing, const Root *root, Error *error);
+
+/* An .apk or .jar that is not hidden. */
+bool listing_is_source(const char *name);

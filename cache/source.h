@@ -1,0 +1,31 @@
+/* What an ODEX is made from: an archive or a bare DEX. Needs only a descriptor; messages name no file. */
+#pragma once
+
+#include "cache/archive.h"
+
+typedef enum SourceKind { SOURCE_ANY, SOURCE_ARCHIVE, SOURCE_DEX } SourceKind;
+
+typedef struct Source {
+    Bytes file;
+    SourceKind kind; /* never SOURCE_ANY */
+    bool has_code;   /* false for an archive without classes.dex, which has no stamp either */
+    SourceStamp stamp;
+    Archive archive;
+    ArchiveEntry entry;
+} Source;
+
+/* What the VM takes a file for, by its name. */
+SourceKind source_kind_of(const char *path);
+
+/* Maps the file and reads its stamp, inflating nothing. SOURCE_ANY goes by the content. */
+bool source_open(Source *source, int fd, SourceKind kind, const Profile *profile, Error *error);
+
+/* Unmaps the file, and keeps `kind`, `has_code` and `stamp`. A zeroed Source may be closed. */
+void source_close(Source *source);
+
+/* A private copy of the DEX, for pages_free. Refuses a source without code. */
+bool source_extract(const Source *source, MutableBytes *dex, Error *error);
+
+static inline bool stamp_equal(SourceStamp a, SourceStamp b) {
+    return a.time == b.time && a.checksum == b.checksum;
+}
