@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cache/convert.h"
-#include "cache/freshness.h"
+#include "cache/fresh.h"
 #include "conf/system.h"
 
 /* Changes whenever a file is replaced or written. All zero for an absent file. */
@@ -25,13 +25,13 @@ typedef struct BootElement {
     Draft draft; /* in place of `mapping`, for an element that was taken from its jar */
 } BootElement;
 
-typedef struct Boot {
+struct Boot {
     const System *system;     /* borrowed */
     const char *cache_folder; /* CACHE_FOLDER, unless changed before the first element is opened */
     BootPath *path;
     BootElement *elements; /* all of them; the first `n_open` are in `path` */
     size_t n_elements, n_open;
-} Boot;
+};
 
 /* Opens nothing yet. A zeroed Boot may be freed. */
 bool boot_init(Boot *boot, const System *system, Error *error);

@@ -1,8 +1,22 @@
 /* Dalvik's test of whether an ODEX may be used, and the reason if not. */
 #pragma once
 
-#include "cache/boot.h"
 #include "cache/place.h"
+
+typedef struct Boot Boot;
+
+typedef enum OdexState {
+    ODEX_MISSING,
+    ODEX_DAMAGED,
+    ODEX_STALE,
+    ODEX_FRESH,
+} OdexState;
+
+typedef struct Freshness {
+    OdexState state;
+    SourceStamp stamp; /* as stored in the ODEX, if it is stale or fresh */
+    char cause[512];   /* unless fresh: "boot jar /system/framework/ext.jar changed". Escaped. */
+} Freshness;
 
 /*
  * Compares the VM build and the first `n_boot` elements of `boot`, and checks that the file is not cut

@@ -1,6 +1,8 @@
 /* Removes what no VM will use, and never the only copy of any code. Safe beside a daemon and a VM. */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "conf/system.h"
 
 typedef enum PruneScope {
@@ -19,6 +21,7 @@ typedef struct PruneRequest {
     PruneScope scope;
     bool dry_run;
     unsigned n_threads;
+    const atomic_bool *stop; /* if not NULL, the work ends early once it is set */
     void (*on_file)(void *context, const Pruned *pruned); /* may be NULL */
     void *context;
 } PruneRequest;
