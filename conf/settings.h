@@ -13,11 +13,20 @@ typedef struct TextList {
     size_t count;
 } TextList;
 
+typedef enum InlineBase { INLINES_UNSET, INLINES_EMPTY, INLINES_STANDARD, INLINES_MEDIATEK } InlineBase;
+
+/* A named table, and the methods that follow its own. */
+typedef struct InlineSetting {
+    InlineBase base;
+    InlineTable more;
+} InlineSetting;
+
 /* NULL or 0 leaves a fact to the root. Read these through conf/system.h. */
 typedef struct SystemSettings {
-    const char *root, *release, *arch, *flags, *bootclasspath;
+    const char *root, *release, *arch, *flags;
+    TextList bootclasspath;
     uint32_t vm_build;
-    InlineTable inline_table;
+    InlineSetting inline_table;
 } SystemSettings;
 
 typedef struct DaemonSettings {
@@ -38,14 +47,16 @@ typedef struct WatchSettings {
 typedef struct BackgroundSettings {
     bool enabled; /* passes start by themselves */
     uint64_t interval_usec;
-    const char *sysfs, *procfs; /* host paths: "/sys", "/proc" */
-    bool require_power;
-    bool require_idle;                   /* false drops both the logind and the load test */
-    uint32_t min_battery;                /* percent; 0: no test */
-    uint32_t max_temperature;            /* °C; 0: no test */
-    uint32_t max_load;                   /* percent of time stalled; 0: no test */
-    uint64_t min_free_space;             /* bytes; 0: no test */
-    uint64_t retry_usec, max_retry_usec; /* the wait after a file's first failure, and where doubling ends */
+    const char *sysfs, *pressure; /* host paths: "/sys", "/proc/pressure" */
+    bool require_power, require_cool;
+    bool require_idle;        /* false drops both the logind and the load test */
+    uint32_t min_battery;     /* percent; 0: no test */
+    uint32_t max_temperature; /* degrees Celsius; 0: the trip points alone decide */
+    uint32_t max_load;        /* percent of time stalled; 0: no test */
+    uint64_t min_free_space;  /* bytes; 0: no test */
+    uint64_t retry_usec;      /* the first wait of a pass that is held back */
+    uint64_t backoff_usec;    /* the first wait of a file that failed */
+    bool prune;
 } BackgroundSettings;
 
 /* May be moved by assignment, as after a reload. */
