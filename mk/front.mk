@@ -1,6 +1,12 @@
 libdexoptd_a_SOURCES += \
-	conf/reason.c conf/reason.h conf/settings.h conf/system.h \
+	conf/boot-files.c conf/boot-files.h conf/evidence.c conf/evidence.h conf/keys.c conf/keys.h \
+	conf/odex-walk.c conf/odex-walk.h conf/plain-text.c conf/plain-text.h conf/reason.c conf/reason.h \
+	conf/release.c conf/release.h conf/settings.c conf/settings.h conf/system.c conf/system.h \
+	conf/values.c conf/values.h \
 	cli/arguments.c cli/arguments.h cli/command.c cli/command.h cli/help.c cli/help.h \
 	cli/json.c cli/json.h cli/table.c cli/table.h \
 	cli/verbs-build.c cli/verbs-cache.c cli/verbs-daemon.c cli/verbs-inspect.c
-EXTRA_DIST += cli/main.c
+
+bin_PROGRAMS += dexoptctl
+dexoptctl_SOURCES = cli/main.c
+dexoptctl_LDADD = $(PROGRAM_LIBS)

@@ -1,0 +1,201 @@
+#include "conf/evidence.h"
+
+#include "base/io.h"
+#include "base/text.h"
+#include "optimizer/dex/insn.h"
+#include "optimizer/profile.h"
+
+#define FRAMEWORK "/system/framework/"
+
+static bool take_sample(void *context, const Witness *witness) {
+    Sample *sample = context;
+
+    snprintf(sample->path, sizeof sample->path, "%s", witness->path);
+    sample->vm_build = witness->dependencies.vm_build;
+    sample->is_core = witness->dependencies.count == 0;
+    return true;
+}
+
+void evidence_find_sample(Sample *sample, const Root *root, const char *core_jar) {
+    *sample = (Sample){0};
+    if (!odex_visit_jar(root, core_jar, take_sample, sample))
+        odex_visit_all(root, take_sample, sample);
+}
+
+static bool open_sample(const Sample *sample, const Root *root, Bytes *mapping, Odex *odex) {
+    AUTO_CLOSE int fd = *sample->path ? root_open_file(root, sample->path) : -1;
+    Error ignored;
+
+    return fd >= 0 && file_map(fd, mapping) && odex_open(odex, *mapping, &ignored);
+}
+
+Answer evidence_of_register_maps(const Sample *sample, const Root *root) {
+    CLEANUP(file_unmap) Bytes mapping = {0};
+    Odex odex;
+
+    if (!open_sample(sample, root, &mapping, &odex))
+        return ANSWER_UNKNOWN;
+    return odex.maps.data ? ANSWER_YES : ANSWER_NO;
+}
+
+/* What the code of one class shows. */
+typedef struct Traits {
+    bool is_quickened, has_barriers;
+    uint32_t n_inlines_needed;
+} Traits;
+
+/* Wide volatile fields are left out: they are rewritten for a uniprocessor too. */
+static bool is_barrier(uint8_t opcode) {
+    return opcode == OP_RETURN_VOID_BARRIER ||
+           (opcode >= OP_IGET_VOLATILE && opcode <= OP_IGET_OBJECT_VOLATILE) ||
+           (opcode >= OP_IPUT_OBJECT_VOLATILE && opcode <= OP_SPUT_OBJECT_VOLATILE);
+}
+
+static void add_code_traits(const Code *code, Traits *traits) {
+    InstructionSet set = {dalvik_opcodes, false};
+    Insn insn;
+
+    for (uint32_t address = 0; address < code->n_units && insn_decode(set, code, address, &insn);
+         address += insn.n_units) {
+        traits->has_barriers = traits->has_barriers || is_barrier(insn.info->code);
+        if (insn.info->rule == RULE_INVOKE_INLINE)
+            traits->n_inlines_needed = MAX(traits->n_inlines_needed, insn.index + 1);
+    }
+}
+
+/* DEX_NO_INDEX if the file does not name the type. */
+static uint32_t find_type(const Dex *dex, const char *descriptor) {
+    for (uint32_t low = 0, high = dex->counts[DEX_TYPES]; low < high;) {
+        uint32_t middle = low + (high - low) / 2;
+        int order = strcmp(dex_descriptor(dex, middle), descriptor);
+        if (order == 0)
+            return middle;
+        if (order < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return DEX_NO_INDEX;
+}
+
+/* One well-chosen class tells as much as the whole core library, at a hundredth of the cost. */
+static Traits core_class_traits(const Sample *sample, const Root *root, const char *descriptor) {
+    CLEANUP(file_unmap) Bytes mapping = {0};
+    Traits traits = {0};
+    Odex odex;
+    Code code;
+
+    if (!sample->is_core || !open_sample(sample, root, &mapping, &odex))
+        return traits;
+    const Dex *dex = &odex.dex;
+    uint32_t type = find_type(dex, descriptor), index = 0;
+    while (index < dex->counts[DEX_CLASSES] && dex_class_def(dex, index).type != type)
+        index++;
+    traits.is_quickened = dex_class_flags(dex, index) & ACC_CLASS_QUICKENED;
+    for (ClassData data = dex_class_data(dex, dex_class_def(dex, index).data_offset); class_data_next(&data);)
+        if (data.code_offset && dex_code(dex, data.code_offset, &code))
+            add_code_traits(&code, &traits);
+    return traits;
+}
+
+Answer evidence_of_uniprocessor(const Sample *sample, const Root *root) {
+    Traits traits = core_class_traits(sample, root, "Ljava/util/concurrent/atomic/AtomicInteger;");
+
+    return !traits.is_quickened ? ANSWER_UNKNOWN : traits.has_barriers ? ANSWER_NO : ANSWER_YES;
+}
+
+bool evidence_of_mediatek(const Sample *sample, const Root *root) {
+    Profile mediatek = *profile_newest();
+
+    profile_use_mediatek_inlines(&mediatek); /* its last method is Long.bitCount, which BitSet calls */
+    return core_class_traits(sample, root, "Ljava/util/BitSet;").n_inlines_needed == mediatek.inlines.count;
+}
+
+const char *evidence_of_release(const Root *root, const char **jar) {
+    static const struct {
+        const char *jar, *release;
+    } first_seen[] = {
+        {FRAMEWORK "conscrypt.jar", "4.4"},        {FRAMEWORK "voip-common.jar", "4.3"},
+        {FRAMEWORK "telephony-common.jar", "4.2"}, {FRAMEWORK "filterfw.jar", "4.0"},
+        {FRAMEWORK "apache-xml.jar", "4.1"},       {FRAMEWORK "bouncycastle.jar", "2.3"},
+        {FRAMEWORK "framework.jar", "2.2"},
+    };
+    struct stat status;
+
+    if (!root_stat(root, FRAMEWORK "android.policy.jar", 0, &status))
+        return NULL; /* every release has it: in a part of a framework, an absent jar means nothing */
+    for (size_t i = 0; i < ARRAY_SIZE(first_seen); i++) {
+        *jar = first_seen[i].jar;
+        if (root_stat(root, *jar, 0, &status))
+            return first_seen[i].release;
+    }
+    return NULL;
+}
+
+/* A stale or damaged file must not decide, so tables vote. Each boot jar's is unique, and shorter than an
+ * app's. */
+enum { VOTES_THAT_DECIDE = 3, MAX_CANDIDATES = 64 };
+
+typedef struct Candidate {
+    char *names, *witness; /* ODEX paths joined by colons, and the first file that had them */
+    uint32_t n_names, n_votes;
+} Candidate;
+
+typedef struct Poll {
+    Candidate candidates[MAX_CANDIDATES], *leader;
+    size_t count;
+} Poll;
+
+static void poll_free(Poll *poll) {
+    for (size_t i = 0; i < poll->count; i++) {
+        free(poll->candidates[i].names);
+        free(poll->candidates[i].witness);
+    }
+}
+
+/* NULL if there is no room for another. */
+static Candidate *poll_candidate(Poll *poll, const char *names, const Witness *witness) {
+    for (size_t i = 0; i < poll->count; i++)
+        if (poll->candidates[i].names && text_equal(poll->candidates[i].names, names))
+            return &poll->candidates[i];
+    if (poll->count == MAX_CANDIDATES)
+        return NULL;
+    Candidate *added = &poll->candidates[poll->count++];
+    *added = (Candidate){strdup(names), strdup(witness->path), witness->dependencies.count, 0};
+    return added->names && added->witness ? added : NULL;
+}
+
+static bool cast_vote(void *context, const Witness *witness) {
+    CLEANUP(buffer_free) Buffer names = {0};
+    Poll *poll = context;
+
+    for (Dependencies table = witness->dependencies; dependencies_next(&table);)
+        buffer_printf(&names, "%s:", table.name);
+    Candidate *candidate = poll_candidate(poll, buffer_string(&names), witness), *leader = poll->leader;
+    if (!candidate || names.failed)
+        return true;
+    candidate->n_votes++;
+    if (!leader || candidate->n_votes > leader->n_votes ||
+        (candidate->n_votes == leader->n_votes && candidate->n_names > leader->n_names))
+        poll->leader = candidate;
+    return candidate->n_votes == VOTES_THAT_DECIDE;
+}
+
+bool evidence_of_boot_classpath(const Root *root, Buffer *classpath, char witness[PATH_MAX]) {
+    CLEANUP(poll_free) Poll poll = {0};
+    char source[PATH_MAX];
+
+    odex_visit_all(root, cast_vote, &poll);
+    if (!poll.leader)
+        return false;
+    for (char *rest = poll.leader->names, *name; (name = strsep(&rest, ":")) && *name;) {
+        odex_source_path(root, name, source);
+        buffer_printf(classpath, "%s:", source);
+    }
+    /* A framework jar whose table no other file shares is itself the last boot jar. */
+    odex_source_path(root, poll.leader->witness, source);
+    if (poll.leader->n_votes == 1 && text_starts_with(source, FRAMEWORK) && text_ends_with(source, ".jar"))
+        buffer_text(classpath, source);
+    snprintf(witness, PATH_MAX, "%s", poll.leader->witness);
+    return classpath->size > 0;
+}

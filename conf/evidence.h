@@ -1,0 +1,28 @@
+/* What the jars and ODEX files of a root tell about its VM. Each question reads as little as it can. */
+#pragma once
+
+#include "base/buffer.h"
+#include "conf/odex-walk.h"
+
+/* The core library's ODEX, or failing that any. All zero if the root has none. */
+typedef struct Sample {
+    char path[PATH_MAX];
+    uint32_t vm_build;
+    bool is_core;
+} Sample;
+
+void evidence_find_sample(Sample *sample, const Root *root, const char *core_jar);
+
+typedef enum Answer { ANSWER_UNKNOWN, ANSWER_NO, ANSWER_YES } Answer;
+
+Answer evidence_of_register_maps(const Sample *sample, const Root *root);
+Answer evidence_of_uniprocessor(const Sample *sample, const Root *root);
+
+/* Whether the core library calls the last method of MediaTek's inline table by that number. */
+bool evidence_of_mediatek(const Sample *sample, const Root *root);
+
+/* The release that the framework's jars suggest, and in `jar` the one that does; NULL if they are too few. */
+const char *evidence_of_release(const Root *root, const char **jar);
+
+/* The list, joined by colons, on which most dependency tables agree, and the path of an ODEX that has it. */
+bool evidence_of_boot_classpath(const Root *root, Buffer *classpath, char witness[PATH_MAX]);
