@@ -10,3 +10,19 @@ libdexoptd_a_SOURCES += \
 bin_PROGRAMS += dexoptctl
 dexoptctl_SOURCES = cli/main.c
 dexoptctl_LDADD = $(PROGRAM_LIBS)
+
+# The example system: examples/root, and beside it core.dex, framework.dex and app.dex.
+example_files = $(shell find $(srcdir)/examples/core $(srcdir)/examples/framework $(srcdir)/examples/app -type f) \
+	$(srcdir)/examples/assemble $(srcdir)/examples/build.prop $(srcdir)/examples/init.environ.rc
+check_DATA += examples/root/init.environ.rc
+EXTRA_DIST += examples/README.md examples/app examples/assemble examples/build.prop examples/core \
+	examples/framework examples/init.environ.rc
+CLEANFILES += examples/app.dex examples/core.dex examples/framework.dex
+
+.PHONY: example
+example: examples/root/init.environ.rc
+examples/root/init.environ.rc: $(example_files)
+	$(AM_V_GEN)$(srcdir)/examples/assemble examples
+
+mostlyclean-local:
+	rm -rf examples/root examples/root.new

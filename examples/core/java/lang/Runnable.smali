@@ -1,0 +1,5 @@
+.class public interface abstract Ljava/lang/Runnable;
+.super Ljava/lang/Object;
+
+.method public abstract run()V
+.end method
