@@ -1,8 +1,8 @@
 /* The boot classpath as the VM opens it: each element through its sibling, else through its cache entry. */
 #pragma once
 
-#include "cache/convert.h"
 #include "cache/fresh.h"
+#include "cache/result.h"
 #include "conf/system.h"
 
 /* Changes whenever a file is replaced or written. All zero for an absent file. */
@@ -16,7 +16,7 @@ bool file_identity_equal(FileIdentity a, FileIdentity b);
 typedef struct BootElement {
     const char *jar;
     char *odex; /* the path that it was opened through */
-    bool is_sibling;
+    bool was_tried, is_sibling;
     bool has_other_code; /* the sibling, which the VM uses all the same, was not made from this jar */
     uint8_t signature[DEX_SIGNATURE_SIZE];
 
@@ -40,6 +40,12 @@ void boot_free(Boot *boot);
 /* The elements that `source` depends on: those before it if it is one itself, else `n_elements`. */
 size_t boot_position(const Boot *boot, const char *source);
 
+/* The same for a sibling, which is one file under every path that leads to its folder. */
+size_t boot_position_for_sibling(const Boot *boot, const char *source);
+
+/* What optimize() needs for a source at `position`, once the elements before it are open. */
+OptimizeRequest boot_request(const Boot *boot, size_t position, unsigned n_threads);
+
 typedef enum BootStep {
     BOOT_OPENED,
     BOOT_NEEDS_ENTRY, /* elements[n_open] has no ODEX that is known to be fresh; `why` says more */
@@ -62,8 +68,20 @@ bool boot_open_dropping(Boot *boot, void (*on_drop)(const char *message), Error 
 /* Opens up to `count` elements and writes nothing: one without a fresh ODEX is read from its jar. */
 bool boot_open_in_memory(Boot *boot, size_t count, unsigned n_threads, Error *error);
 
-/* Makes the checked `draft` of elements[n_open] the next element, under the name that its ODEX will have. */
+/* Opens elements[n_open] from its jar, under the name `odex`, or if that is NULL of its cache entry. */
+bool boot_read_next(Boot *boot, const char *odex, unsigned n_threads, Error *error);
+
+/* Makes `dex` that of elements[n_open], which is then open. `odex` is the path of its ODEX. */
+bool boot_add(Boot *boot, const char *odex, const Dex *dex, Bytes lookup, Error *error);
+
+/* The same with the element's checked `draft`, whose ODEX need not exist yet. */
 bool boot_add_draft(Boot *boot, const char *odex, Error *error);
+
+/* Tells the observer, if it listens, of each open element that `has_other_code`. */
+void boot_warn(const Boot *boot, const Observer *observer);
+
+/* An element's path within the root. Android's host builds give relative ones. NULL if it is too long. */
+const char *boot_absolute(const char *path, char out[PATH_MAX]);
 
 /*
  * The first path among the jars and ODEX files of the open elements, and the jar tried last, that is no

@@ -6,6 +6,8 @@
 
 /* An ODEX in the making. Starts zeroed. */
 typedef struct Draft {
+    SourceStamp stamp;
+    unsigned n_dex_files;
     MutableBytes dex;
     Input input;
     Output output;
@@ -39,6 +41,9 @@ typedef struct Converted {
     uint64_t odex_size;
     Report report;
 } Converted;
+
+/* Fills `output` of a draft that was read. The stamp of the request is the draft's. */
+bool draft_optimize(Draft *draft, OptimizeRequest request, Converted *converted, Error *error);
 
 /* A worker's whole job. It opens nothing, and calls fstat, mmap, munmap, madvise and write. */
 bool convert(const Conversion *conversion, Converted *converted, Error *error);

@@ -34,3 +34,8 @@ void fresh_check_source(Freshness *freshness, SourceStamp now);
 
 /* The last step for a sibling, which the VM omits. Only the CRC counts: signing again changes the time. */
 void fresh_check_code(Freshness *freshness, SourceStamp now);
+
+void freshness_set(Freshness *freshness, OdexState state, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* For an ODEX that did not open. */
+void freshness_from_errno(Freshness *freshness, int errnum);

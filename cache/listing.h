@@ -40,3 +40,6 @@ bool listing_add_entries(Listing *listing, const Root *root, Error *error);
 
 /* An .apk or .jar that is not hidden. */
 bool listing_is_source(const char *name);
+
+/* For a listing that one call of listing_add filled. NULL if the path is not in it. */
+const ListedFile *listing_find(const Listing *listing, const char *path);

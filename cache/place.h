@@ -53,3 +53,13 @@ bool place_set_ownership(const Place *place, Ownership ownership, Error *error);
 
 /* The same for an open file. Returns false with errno set. */
 bool ownership_apply(int fd, Ownership ownership);
+
+/* Opens the present file for reading, following no link and waiting for no FIFO. -1 with errno set. */
+int place_open(const Place *place);
+
+/* An exclusive flock. Returns false with errno set. */
+bool file_lock(int fd, LockMode mode);
+
+static inline bool same_inode(const struct stat *a, const struct stat *b) {
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}

@@ -28,3 +28,5 @@ typedef struct Observer {
     void (*on_warning)(void *context, const char *message);
     void *context;
 } Observer;
+
+void observer_warn(const Observer *observer, const char *format, ...) PRINTF_LIKE(2, 3);

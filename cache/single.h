@@ -1,20 +1,9 @@
 /* One file that a user named: the work of `optimize` and `verify`. */
 #pragma once
 
+#include "cache/operand.h"
 #include "cache/result.h"
 #include "conf/system.h"
-
-/* A file named on a command line. */
-typedef struct Operand {
-    int fd;
-    char *device_path; /* NULL if it lies outside the root */
-} Operand;
-
-#define OPERAND_NONE ((Operand){.fd = -1})
-
-/* `path` is a host path, or failing that a device path. Opens only a regular file. */
-bool operand_open(Operand *operand, const Root *root, const char *path, Error *error);
-void operand_free(Operand *operand);
 
 typedef struct SingleRequest {
     const char *file;   /* as for operand_open */

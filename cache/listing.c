@@ -1,0 +1,124 @@
+#include "cache/listing.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+
+#include "base/io.h"
+#include "base/text.h"
+#include "cache/place.h"
+
+typedef struct Walk {
+    Listing *listing;
+    bool (*wanted)(const char *name);
+    char path[PATH_MAX];
+    Error *error;
+} Walk;
+
+static const struct {
+    const char *path;
+    unsigned depth;
+} source_folders[] = {
+    {"/system/framework", 0}, {"/system/priv-app", 0},  {"/system/app", 0}, {"/vendor/app", 0},
+    {"/data/app", 0},         {"/data/app-private", 0}, {"/mnt/asec", 1},
+};
+
+void listing_free(Listing *listing) {
+    buffer_free(&listing->files);
+    arena_free(&listing->paths);
+}
+
+static void close_folder(DIR **folder) {
+    if (*folder)
+        closedir(*folder);
+}
+
+/* A name may vanish at any time. */
+static bool is_gone_or_fail(Walk *walk) {
+    return errno == ENOENT || errno == ENOTDIR || error_from_errno(walk->error, errno, "list %s", walk->path);
+}
+
+static bool walk_folder(Walk *walk, int fd, unsigned depth);
+
+static bool walk_name(Walk *walk, int folder, const struct dirent *entry, unsigned depth) {
+    bool wanted = !walk->wanted || walk->wanted(entry->d_name);
+    bool may_descend = depth && (entry->d_type == DT_DIR || entry->d_type == DT_UNKNOWN);
+    ListedFile file;
+
+    if (!wanted && !may_descend)
+        return true;
+    if (fstatat(folder, entry->d_name, &file.status, AT_SYMLINK_NOFOLLOW) < 0)
+        return is_gone_or_fail(walk);
+    if (S_ISDIR(file.status.st_mode)) {
+        if (!depth || text_equal(entry->d_name, "lost+found"))
+            return true;
+        int fd = openat(folder, entry->d_name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+        return walk_folder(walk, fd, depth - 1);
+    }
+    if (!wanted)
+        return true;
+    if ((file.path = arena_strdup(&walk->listing->paths, walk->path)))
+        buffer_append(&walk->listing->files, &file, sizeof file);
+    return (file.path && !walk->listing->files.failed) || error_no_memory(walk->error);
+}
+
+/* Takes `fd`, which is -1 with errno set if the folder did not open. */
+static bool walk_folder(Walk *walk, int fd, unsigned depth) {
+    CLEANUP(close_folder) DIR *folder = fd < 0 ? NULL : fdopendir(fd);
+    size_t length = strlen(walk->path), room = sizeof walk->path - length;
+
+    if (!folder) {
+        fd_close(&fd);
+        return is_gone_or_fail(walk);
+    }
+    for (const struct dirent *entry; (errno = 0, entry = readdir(folder)); walk->path[length] = '\0') {
+        if (text_equal(entry->d_name, ".") || text_equal(entry->d_name, ".."))
+            continue;
+        if ((size_t)snprintf(walk->path + length, room, "/%s", entry->d_name) >= room)
+            return error_from_errno(walk->error, ENAMETOOLONG, "list %s", walk->path);
+        if (!walk_name(walk, fd, entry, depth))
+            return false;
+    }
+    return errno == 0 || is_gone_or_fail(walk);
+}
+
+static int compare_paths(const void *a, const void *b) {
+    return strcmp(((const ListedFile *)a)->path, ((const ListedFile *)b)->path);
+}
+
+bool listing_add(Listing *listing, const Root *root, const char *folder, unsigned depth,
+                 bool (*wanted)(const char *name), Error *error) {
+    Walk walk = {.listing = listing, .wanted = wanted, .error = error};
+    size_t first = listing_count(listing);
+
+    snprintf(walk.path, sizeof walk.path, "%s", folder);
+    if (!walk_folder(&walk, root_open(root, folder, O_RDONLY | O_DIRECTORY, 0), depth))
+        return false;
+    if (listing_count(listing) > first)
+        qsort(BUFFER_ITEMS(&listing->files, ListedFile) + first, listing_count(listing) - first,
+              sizeof(ListedFile), compare_paths);
+    return true;
+}
+
+const ListedFile *listing_find(const Listing *listing, const char *path) {
+    if (!listing_count(listing))
+        return NULL;
+    return bsearch(&(ListedFile){.path = path}, listing->files.data, listing_count(listing),
+                   sizeof(ListedFile), compare_paths);
+}
+
+bool listing_is_source(const char *name) {
+    return name[0] != '.' && (text_ends_with(name, ".apk") || text_ends_with(name, ".jar"));
+}
+
+bool listing_add_sources(Listing *listing, const Root *root, Error *error) {
+    for (size_t i = 0; i < ARRAY_SIZE(source_folders); i++)
+        if (!listing_add(listing, root, source_folders[i].path, source_folders[i].depth, listing_is_source,
+                         error))
+            return false;
+    return true;
+}
+
+bool listing_add_entries(Listing *listing, const Root *root, Error *error) {
+    return listing_add(listing, root, CACHE_FOLDER, 0, NULL, error);
+}

@@ -1,0 +1,57 @@
+#include "cache/preopt.h"
+
+#include "base/text.h"
+#include "cache/batch.h"
+#include "cache/listing.h"
+
+/* "a.apk" and "a.jar" would both make "a.odex". */
+static const char *find_rival(const Listing *listing, const char *source) {
+    char jar[PATH_MAX];
+
+    if (!text_ends_with(source, ".apk"))
+        return NULL;
+    snprintf(jar, sizeof jar, "%.*s.jar", (int)(strlen(source) - strlen(".apk")), source);
+    const ListedFile *rival = listing_find(listing, jar);
+    return rival ? rival->path : NULL;
+}
+
+/* A boot element that is not under /system stays a prerequisite, and goes to the cache. */
+static void plan(Batch *batch, const Boot *boot, const Listing *listing, bool force) {
+    for (size_t i = 0; i < batch->n_boot; i++)
+        batch->files[batch->n_files++] = batch_boot_file(boot, i);
+    for (size_t i = 0; i < listing_count(listing); i++) {
+        const ListedFile *listed = listing_at(listing, i);
+        size_t position = boot_position_for_sibling(boot, listed->path);
+        bool is_boot = position < batch->n_boot;
+
+        batch->files[is_boot ? position : batch->n_files++] =
+            (BatchFile){.source = is_boot ? boot->elements[position].jar : listed->path,
+                        .rival = is_boot ? NULL : find_rival(listing, listed->path),
+                        .size = (uint64_t)listed->status.st_size,
+                        .to_sibling = true,
+                        .force = force};
+    }
+}
+
+bool preopt_run(const System *system, const PreoptRequest *request, const Observer *observer, Error *error) {
+    CLEANUP(listing_free) Listing listing = {0};
+    CLEANUP(boot_free) Boot boot = {0};
+    struct stat status;
+
+    if (!root_stat(&system->root, "/system", 0, &status) || !S_ISDIR(status.st_mode))
+        return error_usage(error,
+                           "%s has no folder \"system\": give the folder that stands for the device's /",
+                           system->root.path);
+    if (!system_require_dalvik(system, error) || !system_require_boot_classpath(system, error) ||
+        !listing_add(&listing, &system->root, "/system", LISTING_MAX_DEPTH, listing_is_source, error) ||
+        !boot_init(&boot, system, error))
+        return false;
+
+    AUTO_FREE BatchFile *files = calloc(boot.n_elements + listing_count(&listing) + 1, sizeof *files);
+    Batch batch = {
+        .files = files, .n_boot = boot.n_elements, .n_threads = request->n_threads, .observer = observer};
+    if (!files)
+        return error_no_memory(error);
+    plan(&batch, &boot, &listing, request->force);
+    return batch_run(&batch, &boot, error);
+}
