@@ -8,7 +8,7 @@ typedef struct Background Background;
 typedef struct PassWaiter PassWaiter;
 
 typedef struct PassCounts {
-    uint32_t n_optimized, n_fresh, n_failed;
+    uint32_t n_optimized, n_fresh, n_without_code, n_failed;
     uint32_t n_deferred;  /* failed before, and not yet due for another try */
     uint32_t n_remaining; /* not yet looked at */
     uint32_t n_pruned;
@@ -41,11 +41,11 @@ Background *background_new(struct Daemon *daemon, Error *error);
 /* Cancels its jobs, so call it before the queue is freed. Waiters hear PASS_CANCELLED. Takes NULL. */
 void background_free(Background *background);
 
-/* Call after the daemon's settings have changed. */
+/* Call when the daemon has new settings and before it frees the old ones, which a thread may be reading. */
 void background_reload(Background *background);
 
 /*
- * Starts a pass or joins the one in progress; `now` makes it ignore the conditions. `done` is called once,
+ * Starts a pass, after the one in progress; `now` makes both ignore the conditions. `done` is called once,
  * never from within this call, when the pass ends or a condition holds it back. NULL if out of memory.
  */
 PassWaiter *background_request(Background *background, bool now, PassDone *done, void *context);
@@ -57,9 +57,6 @@ void background_forget(PassWaiter *waiter);
 bool background_cancel(Background *background);
 
 BackgroundStatus background_status(const Background *background);
-
-/* True while a pass runs. A pass that is only held back does not keep the daemon from an idle exit. */
-bool background_busy(const Background *background);
 
 /* "complete", "held", "cancelled" or "failed". */
 const char *pass_outcome_name(PassOutcome outcome);

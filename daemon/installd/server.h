@@ -14,6 +14,3 @@ InstalldServer *installd_server_new(struct Daemon *daemon, int socket_fd, Error 
 
 /* Waits for file work in progress and cancels its jobs, so call it before the queue is freed. Takes NULL. */
 void installd_server_free(InstalldServer *server);
-
-/* The daemon must not exit for idleness while a client is connected or a request runs. Takes NULL. */
-bool installd_server_busy(const InstalldServer *server);
