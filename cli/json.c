@@ -1,6 +1,7 @@
 #include "cli/json.h"
 
 #include <json_object.h>
+#include <linkhash.h>
 #include <stdarg.h>
 
 #include "base/text.h"
@@ -82,6 +83,21 @@ void json_add_error(Json *parent, const Error *error) {
 
     json_add_text(parent, "error", error->message);
     json_add_text(parent, "error_kind", kinds[error->kind]);
+}
+
+static const char *first_text(const void *item) {
+    const struct lh_entry *first = json_object_get_object(*(Json *const *)item)->head;
+
+    return json_object_get_string(lh_entry_v(first));
+}
+
+static int compare_first_texts(const void *a, const void *b) {
+    return strcmp(first_text(a), first_text(b));
+}
+
+void json_sort(Json *array) {
+    if (!out_of_memory)
+        json_object_array_sort(array, compare_first_texts);
 }
 
 bool json_print(Json *document, Error *error) {

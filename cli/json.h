@@ -26,6 +26,9 @@ void json_add_bool(Json *parent, const char *key, bool value);
 /* "error": the message, and "error_kind": "input", "usage" or "system". */
 void json_add_error(Json *parent, const Error *error);
 
+/* Orders an array of objects by the text of their first member. */
+void json_sort(Json *array);
+
 /* To standard output. */
 bool json_print(Json *document, Error *error);
 bool json_was_printed(void);

@@ -3,73 +3,14 @@
 #include <errno.h>
 
 #include "base/text.h"
-#include "conf/boot-files.h"
-#include "conf/evidence.h"
 #include "conf/release.h"
+#include "conf/survey.h"
 #include "conf/values.h"
-
-#define DEFAULT_FLAGS "v=a,o=v,m=y"
-
-enum { VENDOR_VM_BUILD = 28 };
-
-typedef struct Survey {
-    System *system;
-    const SystemOptions *options;
-    const SystemSettings *configured;
-    const char *config_path;
-    Properties properties;
-    bool has_build_prop;
-    Sample sample;
-    bool out_of_memory;
-} Survey;
-
-/* A copy that lives as long as the system. */
-static const char *keep(Survey *survey, const char *text) {
-    const char *copy = arena_strdup(&survey->system->arena, text);
-
-    survey->out_of_memory = survey->out_of_memory || !copy;
-    return copy ? copy : "";
-}
-
-static void note(Survey *survey, Fact fact, OriginKind kind, const char *detail) {
-    survey->system->origins[fact] = (Origin){kind, detail ? keep(survey, detail) : NULL};
-}
-
-/* One way for a user to state a fact. */
-typedef struct Statement {
-    const char *option, *option_value, *variable, *configured;
-} Statement;
-
-/* What the user said, or NULL. */
-static const char *stated(Survey *survey, Fact fact, Statement statement) {
-    const char *variable_value = statement.variable ? getenv(statement.variable) : NULL;
-
-    if (statement.option_value) {
-        note(survey, fact, FROM_OPTION, statement.option);
-        return statement.option_value;
-    }
-    if (variable_value && *variable_value) {
-        note(survey, fact, FROM_ENVIRONMENT, statement.variable);
-        return variable_value;
-    }
-    if (statement.configured)
-        note(survey, fact, FROM_CONFIGURATION, survey->config_path);
-    return statement.configured;
-}
-
-/* Says where the refused fact came from. What the root says is input, not usage. */
-static bool blame(const Survey *survey, Fact fact, Error *error) {
-    Origin origin = survey->system->origins[fact];
-
-    if (origin.kind == FROM_ROOT)
-        error->kind = ERROR_INPUT;
-    return origin.detail && error_prefix(error, "%s", origin.detail);
-}
 
 static bool open_root(Survey *survey, Error *error) {
     const char *path =
-        stated(survey, FACT_ROOT,
-               (Statement){"--root", survey->options->root, "DEXOPTD_ROOT", survey->configured->root});
+        survey_stated(survey, FACT_ROOT,
+                      (Statement){"--root", survey->options->root, "DEXOPTD_ROOT", survey->configured->root});
 
     if (root_init(&survey->system->root, path ? path : "/", error))
         return true;
@@ -94,13 +35,13 @@ static bool recognise_boot_classpath(Survey *survey, Error *error) {
         bool readable = boot_file_read(&survey->system->root, scripts[i], &text, error) && text.size;
         const char *value = readable ? init_script_boot_classpath((char *)text.data) : NULL;
         if (value) {
-            note(survey, FACT_BOOT_CLASSPATH, FROM_ROOT, scripts[i]);
+            survey_note(survey, FACT_BOOT_CLASSPATH, FROM_ROOT, scripts[i]);
             return set_boot_classpath(survey, value, error);
         }
     }
     bool found = evidence_of_boot_classpath(&survey->system->root, &text, witness);
     if (found)
-        note(survey, FACT_BOOT_CLASSPATH, FROM_ROOT, witness);
+        survey_note(survey, FACT_BOOT_CLASSPATH, FROM_ROOT, witness);
     const char *value = buffer_string(&text);
     return text.failed ? error_no_memory(error) : set_boot_classpath(survey, value, error);
 }
@@ -111,9 +52,10 @@ static bool find_boot_classpath(Survey *survey, Error *error) {
 
     for (size_t i = 0; i < configured.count; i++)
         buffer_printf(&joined, "%s:", configured.items[i]);
-    const char *text = stated(survey, FACT_BOOT_CLASSPATH,
-                              (Statement){"--bootclasspath", survey->options->bootclasspath, "BOOTCLASSPATH",
-                                          configured.count ? buffer_string(&joined) : NULL});
+    const char *text =
+        survey_stated(survey, FACT_BOOT_CLASSPATH,
+                      (Statement){"--bootclasspath", survey->options->bootclasspath, "BOOTCLASSPATH",
+                                  configured.count ? buffer_string(&joined) : NULL});
     if (joined.failed)
         return error_no_memory(error);
     return text ? set_boot_classpath(survey, text, error) : recognise_boot_classpath(survey, error);
@@ -149,7 +91,7 @@ static bool release_from_files(Survey *survey, Release *release, Error *error) {
     const Profile *built = *sample->path ? profile_for_build(sample->vm_build) : NULL;
 
     if (*sample->path) {
-        note(survey, FACT_RELEASE, FROM_ROOT, sample->path);
+        survey_note(survey, FACT_RELEASE, FROM_ROOT, sample->path);
         if (!built)
             return error_refuse(
                 error,
@@ -159,7 +101,7 @@ static bool release_from_files(Survey *survey, Release *release, Error *error) {
     if (hint && release_from_name(hint, release, error) &&
         (!built || built->vm_build == release->profile->vm_build)) {
         if (!built || built == profile_newest())
-            note(survey, FACT_RELEASE, FROM_ROOT, jar);
+            survey_note(survey, FACT_RELEASE, FROM_ROOT, jar);
         return true;
     }
     return release_from_name((built ? built : profile_newest())->name, release, error);
@@ -167,20 +109,20 @@ static bool release_from_files(Survey *survey, Release *release, Error *error) {
 
 static bool find_release(Survey *survey, Error *error) {
     const char *name =
-        stated(survey, FACT_RELEASE,
-               (Statement){"--release", survey->options->release, NULL, survey->configured->release});
+        survey_stated(survey, FACT_RELEASE,
+                      (Statement){"--release", survey->options->release, NULL, survey->configured->release});
     bool in_properties = !name && (survey->properties.sdk || survey->properties.release);
     System *system = survey->system;
     Release release;
 
     if (in_properties)
-        note(survey, FACT_RELEASE, FROM_ROOT, BUILD_PROP);
+        survey_note(survey, FACT_RELEASE, FROM_ROOT, BUILD_PROP);
     bool known = name            ? release_from_name(name, &release, error)
                  : in_properties ? release_from_properties(&survey->properties, &release, error)
                                  : release_from_files(survey, &release, error);
     if (!known)
-        return blame(survey, FACT_RELEASE, error);
-    system->release = keep(survey, release.name);
+        return survey_blame(survey, FACT_RELEASE, error);
+    system->release = survey_keep(survey, release.name);
     system->sdk = release.sdk;
     system->is_art = release.sdk >= FIRST_ART_SDK;
     system->target.profile = *release.profile;
@@ -188,12 +130,12 @@ static bool find_release(Survey *survey, Error *error) {
 }
 
 static bool find_arch(Survey *survey, Error *error) {
-    const char *name = stated(survey, FACT_ARCH,
-                              (Statement){"--arch", survey->options->arch, NULL, survey->configured->arch});
+    const char *name = survey_stated(
+        survey, FACT_ARCH, (Statement){"--arch", survey->options->arch, NULL, survey->configured->arch});
     System *system = survey->system;
 
     if (!name && (name = survey->properties.abi))
-        note(survey, FACT_ARCH, FROM_ROOT, BUILD_PROP);
+        survey_note(survey, FACT_ARCH, FROM_ROOT, BUILD_PROP);
     if (!name)
         name = survey->options->fallback_arch ? survey->options->fallback_arch : "arm";
     const Isa *isa = isa_from_name(name, error);
@@ -202,124 +144,9 @@ static bool find_arch(Survey *survey, Error *error) {
         isa = NULL;
     }
     if (!isa)
-        return blame(survey, FACT_ARCH, error);
+        return survey_blame(survey, FACT_ARCH, error);
     system->isa = isa->name;
     system->target.arch = isa->family;
-    return true;
-}
-
-/* Any other number in an ODEX means that the file is stale. */
-static void find_vm_build(Survey *survey) {
-    Profile *profile = &survey->system->target.profile;
-    uint32_t seen = survey->sample.vm_build;
-
-    if (survey->configured->vm_build) {
-        profile_set_vm_build(profile, survey->configured->vm_build);
-        note(survey, FACT_VM_BUILD, FROM_CONFIGURATION, survey->config_path);
-    } else if (seen == profile->vm_build ||
-               (seen == VENDOR_VM_BUILD && profile->vm_build == profile_newest()->vm_build)) {
-        profile_set_vm_build(profile, seen);
-        note(survey, FACT_VM_BUILD, FROM_ROOT, survey->sample.path);
-    }
-}
-
-static bool configure_inline_table(Survey *survey, Error *error) {
-    const InlineSetting *setting = &survey->configured->inline_table;
-    Profile *profile = &survey->system->target.profile;
-
-    note(survey, FACT_INLINE_TABLE, FROM_CONFIGURATION, survey->config_path);
-    if (setting->base == INLINES_MEDIATEK)
-        profile_use_mediatek_inlines(profile);
-    uint32_t n_base = setting->base == INLINES_EMPTY ? 0 : profile->inlines.count,
-             count = n_base + setting->more.count;
-    if (count > MAX_INLINE_METHODS)
-        return error_usage(error, "%s: inline_table: more than %d methods", survey->config_path,
-                           MAX_INLINE_METHODS);
-    InlineMethod *methods = ARENA_NEW(&survey->system->arena, InlineMethod, count);
-    if (!methods)
-        return error_no_memory(error);
-    for (uint32_t i = 0; i < count; i++) {
-        InlineMethod method = i < n_base ? profile->inlines.methods[i] : setting->more.methods[i - n_base];
-        methods[i] =
-            (InlineMethod){keep(survey, method.owner), keep(survey, method.name), keep(survey, method.proto)};
-    }
-    profile->inlines = (InlineTable){methods, count};
-    return true;
-}
-
-static bool find_inline_table(Survey *survey, Error *error) {
-    System *system = survey->system;
-    bool by_property = survey->properties.mediatek_platform;
-
-    if (survey->configured->inline_table.base != INLINES_UNSET)
-        return configure_inline_table(survey, error);
-    /* MediaTek's table is known only from the newest release. */
-    if (system->sdk == profile_newest()->last_sdk &&
-        (by_property || evidence_of_mediatek(&survey->sample, &system->root))) {
-        profile_use_mediatek_inlines(&system->target.profile);
-        note(survey, FACT_INLINE_TABLE, FROM_ROOT, by_property ? BUILD_PROP : survey->sample.path);
-    }
-    return true;
-}
-
-static Flags recognise_flags(Survey *survey) {
-    Flags flags = flags_search(DEFAULT_FLAGS, false);
-
-    if (survey->has_build_prop) {
-        note(survey, FACT_FLAGS, FROM_ROOT, BUILD_PROP);
-        return flags_search(survey->properties.dexopt_flags ? survey->properties.dexopt_flags : "", false);
-    }
-    Answer maps = evidence_of_register_maps(&survey->sample, &survey->system->root);
-    if (maps != ANSWER_UNKNOWN) {
-        note(survey, FACT_FLAGS, FROM_ROOT, survey->sample.path);
-        flags.register_maps = maps == ANSWER_YES;
-    }
-    return flags;
-}
-
-/* Without u=, Android's dexopt writes for the kind of machine that it was compiled for. */
-static bool recognise_uniprocessor(Survey *survey) {
-    const Properties *properties = &survey->properties;
-    const char *text = properties->dexopt_flags;
-
-    if (text && flags_search(text, false).uniprocessor == flags_search(text, true).uniprocessor) {
-        note(survey, FACT_PROCESSORS, FROM_ROOT, BUILD_PROP);
-        return flags_search(text, false).uniprocessor;
-    }
-    Answer answer = evidence_of_uniprocessor(&survey->sample, &survey->system->root);
-    if (answer != ANSWER_UNKNOWN) {
-        note(survey, FACT_PROCESSORS, FROM_ROOT, survey->sample.path);
-        return answer == ANSWER_YES;
-    }
-    /* Barriers are safe on any machine, so they go only where a second processor is implausible. */
-    bool may_have_several = properties->abi && text_equal(properties->abi, "armeabi-v7a");
-    return survey->system->target.profile.uniprocessor_by_default && !may_have_several;
-}
-
-static bool find_flags(Survey *survey, Error *error) {
-    const char *text = stated(
-        survey, FACT_FLAGS, (Statement){"--flags", survey->options->flags, NULL, survey->configured->flags});
-    System *system = survey->system;
-    Flags *flags = &system->target.flags, configured;
-    bool has_processors = false;
-
-    if (!text)
-        *flags = recognise_flags(survey);
-    else if (!parse_flags(text, flags, &has_processors, error))
-        return blame(survey, FACT_FLAGS, error);
-
-    if (system->target.profile.ignores_processor_option) {
-        flags->uniprocessor = system->target.profile.uniprocessor_by_default;
-    } else if (has_processors) {
-        system->origins[FACT_PROCESSORS] = system->origins[FACT_FLAGS];
-    } else if (survey->configured->flags &&
-               parse_flags(survey->configured->flags, &configured, &has_processors, error) &&
-               has_processors) {
-        flags->uniprocessor = configured.uniprocessor;
-        note(survey, FACT_PROCESSORS, FROM_CONFIGURATION, survey->config_path);
-    } else {
-        flags->uniprocessor = recognise_uniprocessor(survey);
-    }
     return true;
 }
 
@@ -336,10 +163,7 @@ static bool survey_root(Survey *survey, Error *error) {
     evidence_find_sample(&survey->sample, &system->root,
                          boot.count ? boot.items[0] : "/system/framework/core.jar");
 
-    if (!find_release(survey, error) || !find_arch(survey, error))
-        return false;
-    find_vm_build(survey);
-    return find_inline_table(survey, error) && find_flags(survey, error) &&
+    return find_release(survey, error) && find_arch(survey, error) && survey_vm(survey, error) &&
            (!survey->out_of_memory || error_no_memory(error));
 }
 

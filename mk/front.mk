@@ -2,8 +2,10 @@ libdexoptd_a_SOURCES += \
 	conf/boot-files.c conf/boot-files.h conf/evidence.c conf/evidence.h conf/keys.c conf/keys.h \
 	conf/odex-walk.c conf/odex-walk.h conf/plain-text.c conf/plain-text.h conf/reason.c conf/reason.h \
 	conf/release.c conf/release.h conf/settings.c conf/settings.h conf/system.c conf/system.h \
-	conf/values.c conf/values.h \
+	conf/survey-vm.c conf/survey.c conf/survey.h conf/values.c conf/values.h \
 	cli/arguments.c cli/arguments.h cli/command.c cli/command.h cli/help.c cli/help.h \
+	cli/drop-in.c cli/drop-in.h cli/findings.c cli/findings.h cli/info-root.c cli/info-root.h \
+	cli/optimize.c cli/preopt.c cli/proof.c cli/proof.h cli/results.c cli/results.h cli/verify.c \
 	cli/json.c cli/json.h cli/table.c cli/table.h \
 	cli/verbs-build.c cli/verbs-cache.c cli/verbs-daemon.c cli/verbs-inspect.c
 
