@@ -1,22 +1,20 @@
 #include "cache/fresh.h"
 
 #include <errno.h>
-#include <stdarg.h>
 
 #include "base/io.h"
 #include "base/text.h"
 #include "cache/boot.h"
+#include "cache/message.h"
 
 enum { CHUNK_HEADER_SIZE = 8, DEPENDENCY_HEAD_SIZE = 16 };
 
 void freshness_set(Freshness *freshness, OdexState state, const char *format, ...) {
-    char raw[sizeof freshness->cause];
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(raw, sizeof raw, format, arguments);
+    message_format(freshness->cause, sizeof freshness->cause, format, arguments);
     va_end(arguments);
-    text_escape(freshness->cause, sizeof freshness->cause, raw);
     freshness->state = state;
 }
 

@@ -1,5 +1,7 @@
 #include "cache/names.h"
 
+#include <fcntl.h>
+
 #include "base/text.h"
 
 bool name_of_entry(const char *source, SourceKind kind, char name[NAME_MAX + 1], Error *error) {
@@ -28,4 +30,21 @@ bool name_of_sibling(const char *source, char path[PATH_MAX]) {
 
 bool name_is_archive(const char *path) {
     return text_ends_with(path, ".apk") || text_ends_with(path, ".jar") || text_ends_with(path, ".zip");
+}
+
+bool name_has_sibling(const Root *root, const char *source) {
+    char path[PATH_MAX];
+    struct stat status;
+
+    return name_of_sibling(source, path) && root_stat(root, path, O_NOFOLLOW, &status);
+}
+
+bool name_has_odex(const Root *root, const char *source) {
+    char path[sizeof CACHE_FOLDER + NAME_MAX + 1] = CACHE_FOLDER "/";
+    struct stat status;
+    Error ignored;
+
+    return (name_of_entry(source, source_kind_of(source), path + sizeof CACHE_FOLDER, &ignored) &&
+            root_stat(root, path, O_NOFOLLOW, &status)) ||
+           name_has_sibling(root, source);
 }

@@ -16,3 +16,9 @@ bool name_of_sibling(const char *source, char path[PATH_MAX]);
 
 /* Ends in .apk, .jar or .zip. */
 bool name_is_archive(const char *path);
+
+/* Whether any file, fresh or not, has the name of the source's sibling. */
+bool name_has_sibling(const Root *root, const char *source);
+
+/* The same for its sibling or its cache entry. */
+bool name_has_odex(const Root *root, const char *source);

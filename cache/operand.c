@@ -53,7 +53,7 @@ static const char *to_device_path(const Root *root, const char *path, char scrat
     return inside;
 }
 
-bool operand_open(Operand *operand, const Root *root, const char *path, Error *error) {
+bool operand_open(NamedFile *operand, const Root *root, const char *path, Error *error) {
     const int flags = O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC;
     char scratch[PATH_MAX];
     const char *device_path = to_device_path(root, path, scratch);
@@ -75,11 +75,11 @@ bool operand_open(Operand *operand, const Root *root, const char *path, Error *e
     char *copy = device_path ? strdup(device_path) : NULL;
     if (device_path && !copy)
         return error_no_memory(error);
-    *operand = (Operand){.fd = fd_take(&fd), .device_path = copy};
+    *operand = (NamedFile){.fd = fd_take(&fd), .device_path = copy};
     return true;
 }
 
-void operand_free(Operand *operand) {
+void operand_free(NamedFile *operand) {
     fd_close(&operand->fd);
     free(TAKE_PTR(operand->device_path));
 }

@@ -11,7 +11,7 @@
 typedef struct Single {
     const System *system;
     const SingleRequest *request;
-    Operand operand;
+    NamedFile operand;
     Boot boot;
     size_t position;
 
@@ -143,7 +143,7 @@ bool single_run(const System *system, const SingleRequest *request, const Observ
     CLEANUP(single_free)
     Single single = {.system = system,
                      .request = request,
-                     .operand = OPERAND_NONE,
+                     .operand = NAMED_FILE_NONE,
                      .place = PLACE_NONE,
                      .staged = STAGED_NONE,
                      .stream_fd = -1};

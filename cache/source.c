@@ -47,6 +47,23 @@ bool source_open(Source *source, int fd, SourceKind kind, const Profile *profile
     return false;
 }
 
+bool source_open_path(Source *source, const System *system, const char *path, int *fd, Error *error) {
+    *fd = root_open_file(&system->root, path);
+    if (*fd < 0 && (errno == EISDIR || errno == EINVAL))
+        return error_refuse(error, "not a regular file");
+    if (*fd < 0)
+        return error_from_errno(error, errno, "open");
+    return source_open(source, *fd, source_kind_of(path), &system->target.profile, error);
+}
+
+bool source_has_code(const System *system, const char *path) {
+    AUTO_CLOSE int fd = -1;
+    CLEANUP(source_close) Source source = {0};
+    Error ignored;
+
+    return source_open_path(&source, system, path, &fd, &ignored) && source.has_code;
+}
+
 void source_close(Source *source) {
     file_unmap(&source->file);
 }

@@ -1,7 +1,8 @@
-/* What an ODEX is made from: an archive or a bare DEX. Needs only a descriptor; messages name no file. */
+/* What an ODEX is made from: an archive or a bare DEX. Messages do not name the file. */
 #pragma once
 
 #include "cache/archive.h"
+#include "conf/system.h"
 
 typedef enum SourceKind { SOURCE_ANY, SOURCE_ARCHIVE, SOURCE_DEX } SourceKind;
 
@@ -19,6 +20,12 @@ SourceKind source_kind_of(const char *path);
 
 /* Maps the file and reads its stamp, inflating nothing. SOURCE_ANY goes by the content. */
 bool source_open(Source *source, int fd, SourceKind kind, const Profile *profile, Error *error);
+
+/* The same for a device path, by the kind that its name says. The caller closes `*fd`, after failure too. */
+bool source_open_path(Source *source, const System *system, const char *path, int *fd, Error *error);
+
+/* Whether the path opens as a source that holds a DEX. */
+bool source_has_code(const System *system, const char *path);
 
 /* Unmaps the file, and keeps `kind`, `has_code` and `stamp`. A zeroed Source may be closed. */
 void source_close(Source *source);

@@ -19,39 +19,17 @@ static void fail(Task *task) {
     finish(task, RESULT_FAILED);
 }
 
-static bool open_source(const System *system, const char *path, int *fd, Source *source, Error *error) {
-    *fd = root_open_file(&system->root, path);
-    if (*fd < 0 && (errno == EISDIR || errno == EINVAL))
-        return error_refuse(error, "not a regular file");
-    if (*fd < 0)
-        return error_from_errno(error, errno, "open");
-    return source_open(source, *fd, source_kind_of(path), &system->target.profile, error);
-}
-
-static bool has_code(const System *system, const char *path) {
-    AUTO_CLOSE int fd = -1;
-    CLEANUP(source_close) Source source = {0};
-    Error ignored;
-
-    return open_source(system, path, &fd, &source, &ignored) && source.has_code;
-}
-
 bool task_is_certain(const Task *task, const Boot *boot) {
     const Root *root = &boot->system->root;
     const char *jar = task->file->source;
-    char path[PATH_MAX] = CACHE_FOLDER "/";
     struct stat status;
-    Error ignored;
 
     if (task->file->force)
-        return has_code(boot->system, jar);
-    if (!task->file->to_sibling &&
-        (!name_of_entry(jar, source_kind_of(jar), path + sizeof CACHE_FOLDER, &ignored) ||
-         root_stat(root, path, 0, &status)))
+        return source_has_code(boot->system, jar);
+    if (task->file->to_sibling ? name_has_sibling(root, jar) : name_has_odex(root, jar))
         return false;
     /* An element that the VM would not take is left for its turn, which says why. */
-    return name_is_archive(jar) && name_of_sibling(jar, path) && !root_stat(root, path, 0, &status) &&
-           root_stat(root, jar, 0, &status);
+    return name_is_archive(jar) && root_stat(root, jar, 0, &status);
 }
 
 static bool find_place(Task *task, const Root *root, int source_fd) {
@@ -94,10 +72,10 @@ static bool read_source(Task *task, Boot *boot, bool certain, unsigned n_threads
     AUTO_CLOSE int fd = -1;
     CLEANUP(source_close) Source source = {0};
 
-    if (!open_source(system, file->source, &fd, &source, &task->error) ||
+    if (!source_open_path(&source, system, file->source, &fd, &task->error) ||
         !find_place(task, &system->root, fd))
         return false;
-    bool is_rivalled = file->rival && has_code(system, file->rival);
+    bool is_rivalled = file->rival && source_has_code(system, file->rival);
     if (is_rivalled && source.has_code)
         return error_refuse(&task->error, "its sibling %s belongs to %s", task->place.path, file->rival);
 

@@ -104,7 +104,7 @@ void trace_source(Trace *trace, const Root *root, const char *entry_name) {
                root_stat(root, strcat(strcpy(other, trace->path), "/classes.dex"), 0, &status)) {
         *trace = (Trace){.state = TRACE_PRESENT, .kind = SOURCE_DEX}; /* a bare DEX of that very name */
         strcpy(trace->path, other);
-    } else {
+    } else if (strchr(entry_name, '@')) { /* else nothing says that it ever was an entry */
         trace->state =
             !search.in_doubt && volume_is_mounted(root, trace->path) ? TRACE_DELETED : TRACE_UNREACHABLE;
     }

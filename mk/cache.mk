@@ -1,7 +1,10 @@
 libdexoptd_a_SOURCES += \
-	cache/archive.c cache/archive.h cache/batch.c cache/batch.h cache/boot-open.c cache/boot.c \
-	cache/boot.h cache/convert.c cache/convert.h cache/fresh.c cache/fresh.h cache/listing.c \
-	cache/listing.h cache/names.c cache/names.h cache/operand.c cache/operand.h cache/place.c \
-	cache/place.h cache/preopt.c cache/preopt.h cache/prune.h cache/result.c cache/result.h \
-	cache/single.c cache/single.h cache/source.c cache/source.h cache/staged.c cache/staged.h \
-	cache/task.c cache/task.h cache/trace.c cache/trace.h
+	cache/archive.c cache/archive.h cache/audit.c cache/audit.h cache/batch.c cache/batch.h \
+	cache/boot-open.c cache/boot.c cache/boot.h cache/convert.c cache/convert.h cache/derive.c \
+	cache/derive.h cache/difference.c cache/difference.h cache/examine-name.c cache/examine.c \
+	cache/examine.h cache/fresh.c cache/fresh.h cache/integrity.c cache/integrity.h cache/listing.c \
+	cache/listing.h cache/message.h cache/names.c cache/names.h cache/operand.c cache/operand.h \
+	cache/place.c cache/place.h cache/preopt.c cache/preopt.h cache/prune.c cache/prune.h cache/repair.c \
+	cache/repair.h cache/result.c cache/result.h cache/single.c cache/single.h cache/source.c \
+	cache/source.h cache/staged.c cache/staged.h cache/task.c cache/task.h cache/trace.c cache/trace.h \
+	cache/verdict.c cache/verdict.h cli/audit.c cli/prune.c

@@ -1,0 +1,142 @@
+#include "cache/repair.h"
+
+#include "base/io.h"
+#include "cache/batch.h"
+
+typedef struct Repair {
+    const System *system;
+    const Audit *first; /* the only one that may be deep */
+    unsigned n_threads;
+    const Observer *observer;
+} Repair;
+
+bool repair_applies(const Verdict *verdict) {
+    return verdict_is_fault(verdict) && verdict->has_code && verdict->kind != VERDICT_UNREADABLE;
+}
+
+static void report_failure(const Repair *repair, const char *source, const Error *error) {
+    const Observer *observer = repair->observer;
+
+    if (observer->on_result)
+        observer->on_result(
+            observer->context,
+            &(FileResult){.kind = RESULT_FAILED, .source = source, .cause = "", .error = error});
+}
+
+static void run_batch(const Repair *repair, BatchFile *files, size_t n_boot, size_t n_files) {
+    CLEANUP(boot_free) Boot boot = {0};
+    Batch batch = {files, n_files, n_boot, repair->n_threads, repair->observer};
+    Error error;
+
+    if (!boot_init(&boot, repair->system, &error) || !batch_run(&batch, &boot, &error))
+        report_failure(repair, "the boot classpath", &error);
+}
+
+/* A sound sibling after `position` whose source is stripped. New code before it would make it stale for good.
+ */
+static const Verdict *find_irreplaceable(const Audit *audit, size_t position) {
+    for (const Verdict *verdict = audit->verdicts; verdict < audit->verdicts + audit->n_verdicts; verdict++)
+        if (verdict->role == ROLE_SIBLING && verdict->source && !verdict_is_fault(verdict) &&
+            !verdict->has_code && verdict->position > position)
+            return verdict;
+    return NULL;
+}
+
+/* Returns whether the element's ODEX is to be rebuilt. Its sibling counts if it has one, else its entry. */
+static bool plan_element(const Repair *repair, size_t position, BatchFile *file) {
+    const Audit *audit = repair->first;
+    const BootElement *element = &audit->boot.elements[position];
+
+    *file = batch_boot_file(&audit->boot, position);
+    const Verdict *victim = element->has_other_code ? find_irreplaceable(audit, position) : NULL;
+    if (victim) {
+        observer_warn(repair->observer,
+                      "%s is left as it is: %s needs it, and has no source to be rebuilt from", element->odex,
+                      victim->file.path);
+        return false;
+    }
+    file->to_sibling = name_has_sibling(&repair->system->root, element->jar);
+    FileRole role = file->to_sibling ? ROLE_SIBLING : ROLE_ENTRY;
+    for (const Verdict *verdict = audit->verdicts; verdict < audit->verdicts + audit->n_verdicts; verdict++)
+        file->force |= verdict->role == role && verdict->position == position && repair_applies(verdict);
+    return file->force;
+}
+
+/* Returns whether it tried anything. */
+static bool repair_boot(const Repair *repair) {
+    BatchFile files[MAX_BOOT_ELEMENTS];
+    size_t count = repair->first->boot.n_open;
+    bool is_needed = false;
+
+    for (size_t i = 0; i < count; i++)
+        is_needed |= plan_element(repair, i, &files[i]);
+    if (is_needed)
+        run_batch(repair, files, count, count);
+    return is_needed;
+}
+
+static bool needs_rebuild(const Repair *repair, const Verdict *verdict) {
+    const Verdict *first = audit_find(repair->first, verdict->file.path);
+
+    return repair_applies(verdict) || (first && first->kind == VERDICT_TAMPERED && first->has_code);
+}
+
+/* Two faults need no rebuild: the entry of a boot jar that its sibling hides, and the mode of a stripped app.
+ */
+static void mend_in_place(const Repair *repair, const Audit *audit, const Verdict *verdict) {
+    const Root *root = &repair->system->root;
+    bool is_hidden = verdict->role == ROLE_ENTRY && needs_rebuild(repair, verdict) &&
+                     verdict->position < audit->boot.n_open &&
+                     audit->boot.elements[verdict->position].is_sibling;
+    bool has_bad_mode =
+        verdict->kind == VERDICT_PERMISSIONS && !verdict->has_code && verdict->file.status.st_nlink == 1;
+    CLEANUP(place_free) Place place = PLACE_NONE;
+    Error error;
+
+    if (!is_hidden && !has_bad_mode)
+        return;
+    AUTO_CLOSE int source_fd = root_open_file(root, verdict->source);
+    if (!place_at(&place, root, verdict->file.path, &error) ||
+        !(is_hidden ? place_remove(&place, LOCK_WAIT, &error)
+                    : place_set_ownership(&place, place_sibling_ownership(source_fd), &error)))
+        report_failure(repair, verdict->source, &error);
+}
+
+static bool repair_apps(const Repair *repair, const Audit *audit, Error *error) {
+    size_t n_boot = audit->boot.n_elements, n_files = n_boot;
+    AUTO_FREE BatchFile *files = calloc(n_boot + audit->n_verdicts + 1, sizeof *files);
+
+    if (!files)
+        return error_no_memory(error);
+    for (size_t i = 0; i < n_boot; i++)
+        files[i] = batch_boot_file(&audit->boot, i);
+    for (const Verdict *verdict = audit->verdicts; verdict < audit->verdicts + audit->n_verdicts; verdict++) {
+        mend_in_place(repair, audit, verdict);
+        if (verdict->position == n_boot && needs_rebuild(repair, verdict))
+            files[n_files++] = (BatchFile){.source = verdict->source,
+                                           .size = (uint64_t)verdict->file.status.st_size,
+                                           .to_sibling = verdict->role == ROLE_SIBLING,
+                                           .force = true};
+    }
+    if (n_files > n_boot && audit_knows_boot(audit))
+        run_batch(repair, files, n_boot, n_files);
+    return true;
+}
+
+bool repair_run(Audit *before, Audit *after, const AuditRequest *request, const Observer *observer,
+                Error *error) {
+    Repair repair = {before->boot.system, before, request->n_threads, observer};
+    AuditRequest quick = {.depth = AUDIT_QUICK, .n_threads = request->n_threads};
+    CLEANUP(audit_free) Audit between = {0};
+    bool boot_changed = repair_boot(&repair);
+
+    if ((boot_changed && !audit_run(&between, repair.system, &quick, error)) ||
+        !repair_apps(&repair, boot_changed ? &between : before, error) ||
+        !audit_run(after, repair.system, request, error))
+        return false;
+    for (Verdict *verdict = before->verdicts; verdict < before->verdicts + before->n_verdicts; verdict++) {
+        const Verdict *now = audit_find(after, verdict->file.path);
+        verdict->is_repaired = verdict_is_fault(verdict) && (!now || !verdict_is_fault(now));
+    }
+    return true;
+}

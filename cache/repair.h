@@ -1,0 +1,14 @@
+#pragma once
+
+#include "cache/audit.h"
+
+/* Whether a repair would rebuild the file. */
+bool repair_applies(const Verdict *verdict);
+
+/*
+ * Rebuilds the faulty files of `before` that have a source, the boot classpath first, and whatever that makes
+ * stale. Then audits again into `after`, and marks in `before` what is repaired. The observer hears of each
+ * file and of what could not be done. Fails only if an audit does.
+ */
+bool repair_run(Audit *before, Audit *after, const AuditRequest *request, const Observer *observer,
+                Error *error);
