@@ -1,10 +1,27 @@
 libdexoptd_a_SOURCES += \
-	base/arena.c base/arena.h base/buffer.c base/buffer.h base/bytes.h base/error.c base/error.h \
-	base/io.c base/io.h base/macros.h base/pages.c base/pages.h base/parallel.c base/parallel.h \
-	base/root.c base/root.h base/text.c base/text.h optimizer/dex/code.h optimizer/dex/dex.c \
-	optimizer/dex/dex.h optimizer/dex/insn.c optimizer/dex/insn.h optimizer/dex/opcode-list.h \
-	optimizer/dex/opcode.c optimizer/dex/opcode.h optimizer/link/boot-path.h optimizer/odex/odex.c \
-	optimizer/odex/odex.h optimizer/optimize.h optimizer/profile.c optimizer/profile.h \
-	optimizer/report.h optimizer/target.c optimizer/target.h
+	base/arena.c base/arena.h base/bitset.h base/buffer.c base/buffer.h base/bytes.h base/error.c \
+	base/error.h base/io.c base/io.h base/macros.h base/pages.c base/pages.h base/parallel.c \
+	base/parallel.h base/root.c base/root.h base/text.c base/text.h optimizer/bounds.h \
+	optimizer/check/check-annotations.c optimizer/check/check-classes.c optimizer/check/check-header.c \
+	optimizer/check/check-ids.c optimizer/check/check.c optimizer/check/check.h optimizer/check/names.c \
+	optimizer/check/names.h optimizer/check/section.h optimizer/classes.c optimizer/classes.h \
+	optimizer/dex/code.h optimizer/dex/dex.c optimizer/dex/dex.h optimizer/dex/insn.c \
+	optimizer/dex/insn.h optimizer/dex/opcode-list.h optimizer/dex/opcode.c optimizer/dex/opcode.h \
+	optimizer/findings.c optimizer/findings.h optimizer/link/boot-elements.h optimizer/link/boot-path.c \
+	optimizer/link/boot-path.h optimizer/link/build.c optimizer/link/build.h optimizer/link/class.h \
+	optimizer/link/layout.c optimizer/link/linear-alloc.c optimizer/link/linear-alloc.h \
+	optimizer/link/linker.c optimizer/link/linker.h optimizer/link/members.c optimizer/link/members.h \
+	optimizer/link/resolve.c optimizer/link/resolve.h optimizer/link/subtype.c optimizer/link/subtype.h \
+	optimizer/link/type-ref.h optimizer/link/vtable.c optimizer/odex/lookup.c optimizer/odex/lookup.h \
+	optimizer/odex/odex.c optimizer/odex/odex.h optimizer/odex/register-map.c \
+	optimizer/odex/register-map.h optimizer/odex/write.c optimizer/odex/write.h optimizer/optimize.c \
+	optimizer/optimize.h optimizer/profile.c optimizer/profile.h optimizer/quicken/inlines.c \
+	optimizer/quicken/inlines.h optimizer/quicken/patch.h optimizer/quicken/quicken.c \
+	optimizer/quicken/quicken.h optimizer/report.c optimizer/report.h optimizer/target.c \
+	optimizer/target.h optimizer/verify/failure.c optimizer/verify/line.h \
+	optimizer/verify/rules-arrays.c optimizer/verify/rules-members.c optimizer/verify/rules.c \
+	optimizer/verify/rules.h optimizer/verify/static-checks.c optimizer/verify/types.c \
+	optimizer/verify/types.h optimizer/verify/verifier.c optimizer/verify/verifier.h \
+	optimizer/verify/walk.c optimizer/verify/walk.h
 EXTRA_DIST += \
 	tests/unit/unit.h

@@ -4,11 +4,10 @@
  */
 #pragma once
 
+#include "optimizer/bounds.h"
 #include "optimizer/link/boot-path.h"
 #include "optimizer/odex/odex.h"
 #include "optimizer/report.h"
-
-#define MAX_DEX_SIZE (256 * MIB)
 
 /* A DEX that has passed the structural check. It borrows the bytes, which optimize() rewrites in place. */
 typedef struct Input {
@@ -33,8 +32,7 @@ typedef struct OptimizeRequest {
     SourceStamp source;
     unsigned n_threads; /* 0 counts as 1 */
 
-    /* For a user who asks why: look past an unresolved name for a fault that makes the VM reject the class,
-     * and report LinearAlloc use above the limit in place of refusing it. */
+    /* For a user who asks why: LinearAlloc use above the limit is reported, not refused. */
     bool diagnose;
 
     /* For `dexopt --dex`, whose file already holds the DEX. 0 gives the usual layout. */

@@ -161,6 +161,10 @@ typedef enum MemberList {
     N_MEMBER_LISTS,
 } MemberList;
 
+static inline DexTableKind member_list_table(MemberList list) {
+    return list < DIRECT_METHODS ? DEX_FIELDS : DEX_METHODS;
+}
+
 /* A cursor over the members of a class, in file order. The last five fields describe the current one. */
 typedef struct ClassData {
     Reader reader;

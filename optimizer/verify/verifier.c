@@ -1,0 +1,117 @@
+#include "base/bitset.h"
+#include "optimizer/bounds.h"
+#include "optimizer/verify/line.h"
+
+void verifier_init(Verifier *verifier, Resolver *resolver, bool makes_maps) {
+    const Profile *profile = resolver->linker->scope.profile;
+
+    *verifier = (Verifier){
+        .resolver = resolver,
+        .linker = resolver->linker,
+        .dex = &resolver->linker->input.dex,
+        .profile = profile,
+        .set = {dalvik_opcodes, profile->has_jumbo},
+        .makes_maps = makes_maps,
+        .work_allowed = MAX_VERIFY_WORK,
+    };
+    type_rules_init(&verifier->rules, profile);
+}
+
+void verifier_free(Verifier *verifier) {
+    buffer_free(&verifier->place_memory);
+    buffer_free(&verifier->line_memory);
+    buffer_free(&verifier->vector_memory);
+}
+
+static bool allocate_places(Verifier *verifier) {
+    size_t n_units = verifier->code.n_units, n_words = bitset_words(n_units);
+    size_t cleared = n_words * sizeof(uint64_t) + n_units * sizeof(uint32_t);
+
+    if (n_units > MAX_METHOD_CELLS / LINE_LANES)
+        return verifier_past_limit(verifier, "registers × instructions");
+    void *memory = buffer_reserve(&verifier->place_memory, cleared + n_units * sizeof(uint32_t));
+    if (!memory)
+        return verifier_out_of_memory(verifier);
+    verifier->pending = memset(memory, 0, cleared);
+    verifier->places = (uint32_t *)(verifier->pending + n_words);
+    verifier->gc_points = verifier->places + n_units;
+    return true;
+}
+
+bool verify_method(Verifier *verifier, const Class *class, const Member *method) {
+    const Code *code = &verifier->code;
+    uint32_t max_cells = verifier->profile->max_method_cells;
+
+    verifier->class = class;
+    verifier->method = method;
+    verifier->address = UINT32_MAX;
+    if (method->dex != verifier->dex)
+        return reject(verifier, "it inherits code from an interface on the boot classpath");
+    if (!dex_code(verifier->dex, method->code_offset, &verifier->code) || code->n_units == 0)
+        return reject(verifier, "it has no instructions");
+    if (max_cells && (uint64_t)code->n_registers * code->n_units > max_cells)
+        return reject(verifier,
+                      "its %u registers × %u code units are more than the %u that Android %s allows",
+                      code->n_registers, code->n_units, max_cells, verifier->profile->name);
+    return allocate_places(verifier) && check_statically(verifier) && walk_method(verifier);
+}
+
+static bool append_map(Verifier *verifier, Buffer *maps) {
+    MapLines lines = {verifier->code.n_registers, verifier->code.n_units, verifier->n_gc_points,
+                      verifier->gc_points, NULL};
+
+    if (!register_map_can_hold(&lines)) {
+        register_map_append_none(maps);
+        return true;
+    }
+    uint32_t n_words = map_lines_words(&lines);
+    uint64_t *vector =
+        (void *)buffer_reserve(&verifier->vector_memory, (size_t)lines.count * n_words * sizeof *vector);
+    if (!vector)
+        return verifier_out_of_memory(verifier);
+    lines.vectors = vector;
+    for (uint32_t i = 0; i < lines.count; i++) {
+        const RegType *line = stored_line(verifier, lines.addresses[i]);
+        bool is_reached = has_stored_line(verifier, lines.addresses[i]);
+        for (uint32_t word = 0; word < n_words; word++)
+            *vector++ =
+                is_reached ? line_references(line + 64 * word, MIN(lines.n_registers - 64 * word, 64)) : 0;
+    }
+    register_map_append(maps, &lines);
+    return true;
+}
+
+static bool gets_map(const Member *method) {
+    return method->list != MIRANDAS && !(method->flags & ACC_MIRANDA);
+}
+
+bool verify_class(Verifier *verifier, const Class *class, Buffer *maps) {
+    MapBlock block = maps ? map_block_begin(maps) : (MapBlock){0};
+
+    for (unsigned list = DIRECT_METHODS; list <= MIRANDAS; list++) {
+        for (uint32_t i = 0; i < class->members[list].count; i++) {
+            const Member *method = &class->members[list].items[i];
+            if (method->code_offset && !verify_method(verifier, class, method))
+                return false;
+            if (!maps || !gets_map(method))
+                continue;
+            block.n_maps++;
+            if (!method->code_offset)
+                register_map_append_none(maps);
+            else if (!append_map(verifier, maps))
+                return false;
+        }
+    }
+    if (maps)
+        map_block_end(maps, block);
+    return true;
+}
+
+void append_empty_maps(const Class *class, Buffer *maps) {
+    MapBlock block = map_block_begin(maps);
+
+    block.n_maps = class->members[DIRECT_METHODS].count + class->members[VIRTUAL_METHODS].count;
+    for (uint32_t i = 0; i < block.n_maps; i++)
+        register_map_append_none(maps);
+    map_block_end(maps, block);
+}

@@ -1,0 +1,79 @@
+/* The bytecode verifier. One Verifier serves one thread, and holds the method that it last looked at. */
+#pragma once
+
+#include "base/buffer.h"
+#include "optimizer/dex/insn.h"
+#include "optimizer/link/resolve.h"
+#include "optimizer/odex/register-map.h"
+#include "optimizer/verify/types.h"
+
+typedef struct Verifier Verifier;
+
+typedef enum Verdict {
+    VERDICT_PASSED,
+    VERDICT_REJECTED,
+    VERDICT_DEFERRED, /* a failure that the VM turns into an exception at that one instruction */
+} Verdict;
+
+typedef struct Failure {
+    Verdict verdict;
+    const Member *method;
+    bool at_instruction, is_rewrite;
+    uint32_t address;
+    char reason[600];
+} Failure;
+
+/*
+ * Lets other work use the type inference. `visit` is called before each rule, with the types in
+ * `verifier->line`; the last visit of an address has the final ones. It may change those types, and must
+ * replace a rewritten instruction by the plain one. Returning false ends this path.
+ */
+typedef struct Observer {
+    bool (*visit)(struct Observer *observer, Verifier *verifier, Insn *insn);
+    InstructionSet set;
+    bool ignores_type_errors;
+} Observer;
+
+struct Verifier {
+    Resolver *resolver;
+    Linker *linker;
+    const Dex *dex;
+    const Profile *profile;
+    InstructionSet set;
+    bool makes_maps; /* keeps a line at each GC point, which can change a verdict */
+    bool defers;     /* acts as the VM does at first use: goes on past a deferred failure, and has no memo */
+    Observer *observer;
+    TypeRules rules;
+
+    /* The method */
+    const Class *class;
+    const Member *method;
+    Code code;
+    RegType return_type;
+    uint32_t site_zero; /* the address of the allocation that counts as site 0 */
+    uint32_t *places;   /* for each address: PLACE_ marks, and the number of its stored line */
+    uint32_t *gc_points, n_gc_points, n_targets;
+
+    /* The walk */
+    uint32_t address, cursor;
+    uint32_t stride;             /* of a line: the registers, the two of the result, and padding */
+    RegType *line, *line_before; /* the current one, and its copy for handlers; the stored ones follow */
+    uint32_t n_lines;
+    uint64_t *pending;
+    uint64_t work, work_allowed;
+
+    Failure failure;
+    Buffer place_memory, line_memory, vector_memory;
+};
+
+void verifier_init(Verifier *verifier, Resolver *resolver, bool makes_maps);
+void verifier_free(Verifier *verifier);
+
+/* The method has code. False sets `failure`, or abandons the linker at a limit or without memory. */
+bool verify_method(Verifier *verifier, const Class *class, const Member *method);
+
+/* Adds to `maps`, unless it is NULL, the block of a class that passes. */
+bool verify_class(Verifier *verifier, const Class *class, Buffer *maps);
+
+/* The block of a class that counts as verified without a look at its code. */
+void append_empty_maps(const Class *class, Buffer *maps);

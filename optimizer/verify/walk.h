@@ -1,0 +1,59 @@
+/* What the parts of the verifier share. */
+#pragma once
+
+#include "optimizer/verify/verifier.h"
+
+enum {
+    PLACE_START = 1 << 0,
+    PLACE_TARGET = 1 << 1,
+    PLACE_KEPT = 1 << 2, /* has a stored line once it is reached */
+    PLACE_IN_TRY = 1 << 3,
+    PLACE_BAD_REGISTER = 1 << 4, /* fails only if reached, in the releases with loose static checks */
+    PLACE_LINE_SHIFT = 5,
+};
+
+enum { LINE_LANES = 4, WORK_OF_A_STEP = 32 };
+
+/* All return false, having set the failure. `mistyped` returns true for an observer that ignores it. */
+COLD bool reject(Verifier *verifier, const char *format, ...) PRINTF_LIKE(2, 3);
+COLD bool defer(Verifier *verifier, const char *format, ...) PRINTF_LIKE(2, 3);
+COLD bool mistyped(Verifier *verifier, uint32_t reg, const char *needed);
+COLD bool mistyped_as(Verifier *verifier, uint32_t reg, RegType needed);
+COLD bool unresolved_type(Verifier *verifier, uint32_t type_index, Miss miss);
+COLD bool unresolved_member(Verifier *verifier, Lookup lookup, uint32_t id, Miss miss);
+COLD bool verifier_out_of_memory(Verifier *verifier);
+COLD bool verifier_past_limit(Verifier *verifier, const char *limit);
+
+/* For messages: a buffer that lives to the end of the enclosing block. */
+#define TEXT_BUFFER (char[256]){0}, 256
+
+static inline bool spend(Verifier *verifier, uint64_t work) {
+    verifier->work += work;
+    return likely(verifier->work <= verifier->work_allowed) ||
+           verifier_past_limit(verifier, "the work that one file may take");
+}
+
+typedef struct SwitchTable {
+    uint32_t count, targets; /* the address of the first target */
+} SwitchTable;
+
+static inline SwitchTable switch_table(const Code *code, uint32_t address) {
+    uint32_t count = code_unit(code, address + 1);
+    return (SwitchTable){count,
+                         address + (code_unit(code, address) == PACKED_SWITCH_TAG ? 4 : 2 + 2 * count)};
+}
+
+/* Calls `visit` for each handler of each list, used or not, while it returns true. */
+typedef bool HandlerVisitor(Verifier *verifier, const Handlers *handler, void *context);
+bool for_each_handler(Verifier *verifier, HandlerVisitor *visit, void *context);
+
+bool check_statically(Verifier *verifier);
+bool walk_method(Verifier *verifier);
+
+static inline RegType *stored_line(const Verifier *verifier, uint32_t address) {
+    return verifier->line + (size_t)(verifier->places[address] >> PLACE_LINE_SHIFT) * verifier->stride;
+}
+
+static inline bool has_stored_line(const Verifier *verifier, uint32_t address) {
+    return verifier->places[address] >> PLACE_LINE_SHIFT;
+}
