@@ -46,7 +46,7 @@ void drop_in_set_flags(DropIn *drop_in, const char *options) {
         target->flags.uniprocessor = uniprocessor;
 }
 
-bool drop_in_prepare(DropIn *drop_in, OptimizeRequest *request, Error *error) {
+bool drop_in_prepare(DropIn *drop_in, bool is_boot_element, OptimizeRequest *request, Error *error) {
     const char *data = getenv("ANDROID_DATA");
     Boot *boot = &drop_in->boot;
 
@@ -58,10 +58,8 @@ bool drop_in_prepare(DropIn *drop_in, OptimizeRequest *request, Error *error) {
     }
     if (!boot_open_dropping(boot, drop_in_log, error))
         return false;
-    request->target = &drop_in->system.target;
-    request->boot = boot->path;
-    request->n_boot = boot_path_count(boot->path);
-    request->n_threads = parallel_processors();
+    *request = boot_request(boot, boot->n_elements, parallel_processors());
+    request->is_boot_element = is_boot_element;
     return true;
 }
 
@@ -86,9 +84,10 @@ bool drop_in_convert(DropIn *drop_in, int zip_fd, int output_fd, const char *nam
     Conversion conversion = {
         .source_fd = zip_fd, .kind = SOURCE_ARCHIVE, .output_fd = output_fd, .in_place = true};
     Converted converted = {0};
+    bool is_boot_element;
 
-    bool done = cut_boot_classpath(&drop_in->system, name, &conversion.request.is_boot_element, error) &&
-                drop_in_prepare(drop_in, &conversion.request, error) &&
+    bool done = cut_boot_classpath(&drop_in->system, name, &is_boot_element, error) &&
+                drop_in_prepare(drop_in, is_boot_element, &conversion.request, error) &&
                 convert(&conversion, &converted, error);
     report_free(&converted.report);
     return done || error_prefix(error, "%s", name);
@@ -110,7 +109,7 @@ void new_file_close(NewFile *file) {
     place_free(&file->place);
 }
 
-const char *drop_in_name(const Operand *operand, const char *path) {
+const char *drop_in_name(const NamedFile *operand, const char *path) {
     return operand->device_path && !strstr(path, "/./") ? operand->device_path : path;
 }
 

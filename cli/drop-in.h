@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cache/boot.h"
-#include "cache/single.h"
+#include "cache/operand.h"
 
 typedef struct DropIn {
     Settings settings;
@@ -20,8 +20,8 @@ void drop_in_free(DropIn *drop_in);
 /* Replaces the flags by those in Android's option string. */
 void drop_in_set_flags(DropIn *drop_in, const char *options);
 
-/* Opens the boot classpath, leaving out what does not open, and fills in the rest of `request`. */
-bool drop_in_prepare(DropIn *drop_in, OptimizeRequest *request, Error *error);
+/* Opens the boot classpath, leaving out what does not open, and starts `request`. */
+bool drop_in_prepare(DropIn *drop_in, bool is_boot_element, OptimizeRequest *request, Error *error);
 
 /* `dexopt --zip`. If `name` occurs in the boot classpath, that ends there. */
 bool drop_in_convert(DropIn *drop_in, int zip_fd, int output_fd, const char *name, Error *error);
@@ -40,7 +40,7 @@ bool new_file_create(NewFile *file, const Root *root, const char *path, mode_t m
 void new_file_close(NewFile *file);
 
 /* The name under which the boot classpath would list a file that was opened as `path`. */
-const char *drop_in_name(const Operand *operand, const char *path);
+const char *drop_in_name(const NamedFile *operand, const char *path);
 
 /* To standard error and, on a device, to Android's log. */
 void drop_in_log(const char *message);

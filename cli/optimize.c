@@ -1,4 +1,7 @@
+#include <unistd.h>
+
 #include "base/text.h"
+#include "cache/place.h"
 #include "cache/single.h"
 #include "cli/findings.h"
 #include "cli/results.h"
@@ -32,15 +35,26 @@ static void print_first_findings(const char *source, const Report *report) {
         print_message("and %zu more: see 'dexoptctl verify %s'", report->n_findings - n_shown, source);
 }
 
+/* With -o /dev/stdout, the ODEX must stay alone there. */
+static FILE *stream_beside(const char *odex) {
+    struct stat written, standard;
+
+    return stat(odex, &written) == 0 && fstat(STDOUT_FILENO, &standard) == 0 &&
+                   same_inode(&written, &standard) && !S_ISCHR(written.st_mode)
+               ? stderr
+               : stdout;
+}
+
 static void print_result(const Run *run, const FileResult *result) {
     CLEANUP(buffer_free) Buffer summary = {0};
+    FILE *stream = stream_beside(result->odex);
 
-    text_print(stdout, result->odex);
+    text_print(stream, result->odex);
     if (result->kind != RESULT_WRITTEN) {
-        puts(": up to date");
+        fputs(": up to date\n", stream);
         return;
     }
-    printf(": %s\n", findings_summary(&result->converted->report, &summary));
+    fprintf(stream, ": %s\n", findings_summary(&result->converted->report, &summary));
     findings_warnings(result->converted, run->profile, print_warning, (void *)result->source);
     print_first_findings(result->source, &result->converted->report);
 }

@@ -47,12 +47,9 @@ static bool rebuild(const Attempt *attempt, const Odex *odex, Source *source, co
     /* A system's own files and its installed apps often differ in this, and it says nothing about the VM. */
     if (attempt->system->origins[FACT_FLAGS].kind <= FROM_ROOT)
         target.flags.register_maps = odex->maps.data;
-    OptimizeRequest request = {.target = &target,
-                               .boot = boot->path,
-                               .n_boot = n_boot,
-                               .is_boot_element = n_boot < boot->n_elements,
-                               .source = odex->dependencies.source, /* signing again changes the time */
-                               .n_threads = attempt->n_threads};
+    OptimizeRequest request = boot_request(boot, n_boot, attempt->n_threads);
+    request.target = &target;
+    request.source = odex->dependencies.source; /* signing again changes the time */
     bool built = draft_read(&draft, source, &target, attempt->n_threads, &proof->why) &&
                  optimize(&draft.input, &request, &draft.output, &report, &proof->why);
     if (!built && proof->why.kind == ERROR_SYSTEM)

@@ -28,3 +28,20 @@ examples/root/init.environ.rc: $(example_files)
 
 mostlyclean-local:
 	rm -rf examples/root examples/root.new
+
+dist_man_MANS += man/dexopt.1 man/dexopt-wrapper.1 man/dexoptd.conf.5
+EXTRA_DIST += conf/dexoptd.conf docs/releases.md
+
+# A configuration that was edited is neither replaced nor removed.
+installed_config = $(DESTDIR)$(sysconfdir)/dexoptd.conf
+INSTALL_DATA_HOOKS += install-config
+UNINSTALL_HOOKS += uninstall-config
+.PHONY: install-config uninstall-config
+install-config:
+	$(MKDIR_P) '$(DESTDIR)$(sysconfdir)'
+	test -e '$(installed_config)' || $(INSTALL_DATA) $(srcdir)/conf/dexoptd.conf '$(installed_config)'
+uninstall-config:
+	! cmp -s $(srcdir)/conf/dexoptd.conf '$(installed_config)' || rm '$(installed_config)'
+
+unit_tests += tests/unit/test-settings tests/unit/test-boot-files tests/unit/test-table
+EXTRA_DIST += tests/fuzz/fuzz-boot-files.c tests/fuzz/fuzz-settings.c
