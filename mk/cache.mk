@@ -8,3 +8,9 @@ libdexoptd_a_SOURCES += \
 	cache/repair.h cache/result.c cache/result.h cache/single.c cache/single.h cache/source.c \
 	cache/source.h cache/staged.c cache/staged.h cache/task.c cache/task.h cache/trace.c cache/trace.h \
 	cache/verdict.c cache/verdict.h cli/audit.c cli/prune.c
+
+unit_tests += tests/unit/test-archive tests/unit/test-names tests/unit/test-staged
+tests_unit_test_staged_LDFLAGS = $(AM_LDFLAGS) \
+	-Wl,--wrap=access,--wrap=fchmod,--wrap=fchown,--wrap=flock,--wrap=fstat,--wrap=fstat64,--wrap=fstatat \
+	-Wl,--wrap=fstatat64,--wrap=fsync,--wrap=linkat,--wrap=openat,--wrap=openat64,--wrap=renameat,--wrap=write
+EXTRA_DIST += tests/fuzz/fuzz-archive.c tests/fuzz/fuzz-odex.c
