@@ -39,3 +39,14 @@ size_t queue_cancel_path(Queue *queue, const char *path);
 
 /* Detaches the ticket, and cancels its job unless a more urgent request has merged with it. */
 void queue_withdraw_background(Queue *queue, Ticket *ticket);
+
+typedef bool JobVisitor(void *context, const Job *job);
+
+/* The running jobs, then the waiting ones in their order, for as long as `visit` returns true. */
+void queue_visit(const Queue *queue, JobVisitor *visit, void *context);
+
+/* Cancels each job for which `chosen` returns true, and returns how many there were. */
+size_t queue_cancel_if(Queue *queue, JobVisitor *chosen, void *context);
+
+/* The jobs that wait, run, or have yet to be reported. */
+size_t queue_length(const Queue *queue);

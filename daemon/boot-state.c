@@ -1,0 +1,83 @@
+#include "daemon/boot-state.h"
+
+#include <errno.h>
+
+#include "daemon/configure.h"
+#include "daemon/product.h"
+
+/* The VM leaves such a jar out, and so out of every dependency table. */
+static bool leave_out_absent_jars(BootState *state, Error *error) {
+    const TextList all = state->system.boot_classpath;
+    TextList *kept = &state->system.boot_classpath;
+    struct stat status;
+
+    *kept = (TextList){.items = calloc(all.count, sizeof *all.items)};
+    if (!kept->items)
+        return error_no_memory(error);
+    for (size_t i = 0; i < all.count; i++) {
+        if (root_stat(&state->system.root, all.items[i], 0, &status) || errno != ENOENT) {
+            kept->items[kept->count++] = all.items[i];
+            continue;
+        }
+        witness_note(&state->absences, &state->system.root, all.items[i]);
+        if (!state->absent_jar)
+            state->absent_jar = all.items[i];
+    }
+    return kept->count || error_system(error, "boot jar %s does not exist", state->absent_jar);
+}
+
+bool boot_state_begin(BootState *state, Daemon *daemon, Error *error) {
+    if (!configure_refresh_system(daemon, error) || !system_require_dalvik(daemon->system, error) ||
+        !system_require_boot_classpath(daemon->system, error))
+        return false;
+    state->system = *daemon->system;
+    state->system_files = &daemon->system_files;
+    if (leave_out_absent_jars(state, error) && boot_init(&state->boot, &state->system, error))
+        return true;
+    boot_state_free(state);
+    return false;
+}
+
+void boot_state_free(BootState *state) {
+    template_stop(&state->template);
+    boot_free(&state->boot);
+    witness_free(&state->absences);
+    free((void *)state->system.boot_classpath.items);
+    *state = (BootState){0};
+}
+
+bool boot_state_open_siblings(BootState *state, Error *error) {
+    BootStep step = BOOT_OPENED;
+    Freshness why;
+
+    while (step == BOOT_OPENED && !boot_state_is_complete(state))
+        step = boot_open_next(&state->boot, NULL, &why, error);
+    return step != BOOT_FAILED;
+}
+
+bool boot_state_open_entry(BootState *state, SourceStamp stamp, Error *error) {
+    Freshness why;
+
+    template_stop(&state->template); /* it would lack this element */
+    BootStep step = boot_open_next(&state->boot, &stamp, &why, error);
+    if (step == BOOT_NEEDS_ENTRY)
+        return error_system(error, "%s: %s", boot_state_next_jar(state), why.cause);
+    return step == BOOT_OPENED;
+}
+
+bool boot_state_start_template(BootState *state, const DaemonSettings *settings, Error *error) {
+    WorkerSetup setup = {.memory_limit = settings->worker_memory,
+                         .prepare = product_prepare,
+                         .work = product_make,
+                         .context = &state->boot};
+
+    return state->template.pid || (account_find(&setup.account, settings->worker_user, error) &&
+                                   template_start(&state->template, &setup, error));
+}
+
+bool boot_state_is_current(const BootState *state) {
+    const Root *root = &state->system.root;
+
+    return !boot_find_change(&state->boot) && witness_holds(&state->absences, root) &&
+           witness_holds(state->system_files, root);
+}

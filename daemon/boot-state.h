@@ -1,0 +1,45 @@
+/* The boot classpath that jobs are run against, and the template that holds it. */
+#pragma once
+
+#include "daemon/daemon.h"
+#include "daemon/worker/template.h"
+
+/* Starts zeroed. Running jobs read it, so it may be changed only while there are none. */
+typedef struct BootState {
+    System system;          /* a shallow copy of the daemon's, less the boot jars that do not exist */
+    const char *absent_jar; /* the first of those */
+    Witness absences;
+    const Witness *system_files;
+
+    Boot boot;
+    Template template;
+} BootState;
+
+/* Opens nothing yet. */
+bool boot_state_begin(BootState *state, Daemon *daemon, Error *error);
+void boot_state_free(BootState *state);
+
+static inline bool boot_state_has_begun(const BootState *state) {
+    return state->boot.path != NULL;
+}
+
+static inline bool boot_state_is_complete(const BootState *state) {
+    return boot_state_has_begun(state) && state->boot.n_open == state->boot.n_elements;
+}
+
+/* The jar that needs a job before the next element can be opened. */
+static inline const char *boot_state_next_jar(const BootState *state) {
+    return state->boot.elements[state->boot.n_open].jar;
+}
+
+/* Opens elements for as long as their siblings serve. */
+bool boot_state_open_siblings(BootState *state, Error *error);
+
+/* Opens the next element after its job, which gave the stamp. */
+bool boot_state_open_entry(BootState *state, SourceStamp stamp, Error *error);
+
+/* Starts the template unless there is one. */
+bool boot_state_start_template(BootState *state, const DaemonSettings *settings, Error *error);
+
+/* From any thread: whether every file that it was derived from is as it was. */
+bool boot_state_is_current(const BootState *state);

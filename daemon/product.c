@@ -1,0 +1,125 @@
+#include "daemon/product.h"
+
+#include <errno.h>
+
+#include "base/io.h"
+#include "cache/trace.h"
+
+SourceKind product_source_kind(const JobRequest *request) {
+    return request->as_archive ? SOURCE_ARCHIVE : source_kind_of(request->path);
+}
+
+static void check_sibling(Product *product, Witness *witness) {
+    const Root *root = &product->boot->system->root;
+    CLEANUP(place_free) Place place = PLACE_NONE;
+    char path[PATH_MAX];
+
+    if (product->request->as_archive || !name_of_sibling(product->request->path, path))
+        return;
+    witness_note(witness, root, path);
+    if (place_at(&place, root, path, &(Error){0}))
+        fresh_check_place(&product->sibling, &place, product->boot, product->order.n_boot);
+}
+
+/* The package manager asks for an app's entry whatever its sibling, but never for a boot jar's. */
+static bool sibling_serves(const Product *product) {
+    bool is_open_boot_element = product->order.n_boot < product->boot->n_open;
+
+    return product->sibling.state == ODEX_FRESH && (is_open_boot_element || !product->request->wants_entry);
+}
+
+bool product_plan(Product *product, Witness *witness, Error *error) {
+    const Boot *boot = product->boot;
+    const char *source = product->request->path;
+    Order *order = &product->order;
+
+    order->kind = product_source_kind(product->request);
+    order->n_boot = boot_position(boot, source);
+    check_sibling(product, witness);
+    if (sibling_serves(product))
+        return true;
+
+    if (!place_in_cache(&product->place, &boot->system->root, source, order->kind, error))
+        return false;
+    witness_note(witness, &boot->system->root, product->place.path);
+    fresh_check_place(&product->entry, &product->place, boot, order->n_boot);
+    order->has_present = product->entry.state == ODEX_FRESH;
+    order->present = product->entry.stamp;
+    return true;
+}
+
+void product_free(Product *product) {
+    place_free(&product->place);
+}
+
+/* A template whose boot classpath is still being built serves a single job, which links what it needs. */
+bool product_prepare(void *context, Error *error) {
+    const Boot *boot = context;
+
+    return boot->n_open < boot->n_elements ||
+           boot_path_link_all(boot->path, &boot->system->target.profile, error);
+}
+
+void product_make(void *context, const Order *order, int source_fd, int output_fd, Reply *reply) {
+    const Boot *boot = context;
+    const Conversion conversion = {
+        .source_fd = source_fd,
+        .kind = order->kind,
+        .output_fd = output_fd,
+        .present = order->has_present ? &order->present : NULL,
+        .request = boot_request(boot, order->n_boot, order->n_threads),
+    };
+    Converted converted = {0}; /* not freed: the worker ends here */
+    Error error = {0};
+
+    if (convert(&conversion, &converted, &error))
+        reply->type = converted.fresh ? REPLY_FRESH : REPLY_OUTPUT;
+    else if (error.errnum == ENOMEM)
+        reply_set_error(reply, REPLY_FAILED,
+                        &(Error){ERROR_SYSTEM, .message = "the worker ran out of memory"});
+    else
+        reply_set_error(reply, converted.lacks_code ? REPLY_NO_CODE : REPLY_FAILED, &error);
+    reply->stamp = converted.stamp;
+    reply->n_classes = converted.report.n_classes;
+    reply->n_rejected = converted.report.n_of_kind[FINDING_REJECTED];
+}
+
+bool product_check(const Product *product, int fd, SourceStamp stamp, Error *error) {
+    CLEANUP(file_unmap) Bytes bytes = {0};
+    Freshness freshness = {0};
+    Odex odex;
+
+    if (!file_map(fd, &bytes))
+        return error_from_errno(error, errno, "map the new %s", product->place.path);
+    if (!odex_open(&odex, bytes, error)) {
+        error->kind = ERROR_SYSTEM;
+        return error_prefix(error, "the worker's output is damaged");
+    }
+    if (odex_compute_checksum(&odex) != odex.header.checksum)
+        return error_system(error, "the worker's output has a wrong checksum");
+    fresh_check_dependencies(&freshness, odex.dependencies, product->boot, product->order.n_boot);
+    fresh_check_source(&freshness, stamp);
+    return freshness.state == ODEX_FRESH ||
+           error_system(error, "the VM would not use the new entry: %s", freshness.cause);
+}
+
+Ownership product_ownership(const Product *product, int source_fd) {
+    const JobRequest *request = product->request;
+
+    if (request->sets_access)
+        return (Ownership){request->uid, request->gid, request->mode};
+    return place_entry_ownership(&product->place, source_fd);
+}
+
+bool product_find_orphan(Product *product, Error *error) {
+    const Root *root = &product->boot->system->root;
+    Trace trace;
+
+    if (!place_in_cache(&product->place, root, product->request->path, product_source_kind(product->request),
+                        error))
+        return false;
+    trace_source(&trace, root, product->place.name);
+    if (trace.state != TRACE_DELETED)
+        place_free(&product->place);
+    return true;
+}
