@@ -1,3 +1,5 @@
 #include "cli/command.h"
 
-const VerbGroup cache_verbs = {"Keep the cache", (const Verb *const[]){NULL}};
+extern const Verb audit_verb, prune_verb;
+
+const VerbGroup cache_verbs = {"Keep the cache", (const Verb *const[]){&audit_verb, &prune_verb, NULL}};
