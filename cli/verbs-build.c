@@ -1,3 +1,6 @@
 #include "cli/command.h"
 
-const VerbGroup build_verbs = {"Optimize", (const Verb *const[]){NULL}};
+extern const Verb optimize_verb, preopt_verb, verify_verb;
+
+const VerbGroup build_verbs = {"Optimize",
+                               (const Verb *const[]){&optimize_verb, &preopt_verb, &verify_verb, NULL}};

@@ -5,8 +5,6 @@
 #include "optimizer/dex/insn.h"
 #include "optimizer/profile.h"
 
-#define FRAMEWORK "/system/framework/"
-
 static bool take_sample(void *context, const Witness *witness) {
     Sample *sample = context;
 
@@ -130,72 +128,4 @@ const char *evidence_of_release(const Root *root, const char **jar) {
             return first_seen[i].release;
     }
     return NULL;
-}
-
-/* A stale or damaged file must not decide, so tables vote. Each boot jar's is unique, and shorter than an
- * app's. */
-enum { VOTES_THAT_DECIDE = 3, MAX_CANDIDATES = 64 };
-
-typedef struct Candidate {
-    char *names, *witness; /* ODEX paths joined by colons, and the first file that had them */
-    uint32_t n_names, n_votes;
-} Candidate;
-
-typedef struct Poll {
-    Candidate candidates[MAX_CANDIDATES], *leader;
-    size_t count;
-} Poll;
-
-static void poll_free(Poll *poll) {
-    for (size_t i = 0; i < poll->count; i++) {
-        free(poll->candidates[i].names);
-        free(poll->candidates[i].witness);
-    }
-}
-
-/* NULL if there is no room for another. */
-static Candidate *poll_candidate(Poll *poll, const char *names, const Witness *witness) {
-    for (size_t i = 0; i < poll->count; i++)
-        if (poll->candidates[i].names && text_equal(poll->candidates[i].names, names))
-            return &poll->candidates[i];
-    if (poll->count == MAX_CANDIDATES)
-        return NULL;
-    Candidate *added = &poll->candidates[poll->count++];
-    *added = (Candidate){strdup(names), strdup(witness->path), witness->dependencies.count, 0};
-    return added->names && added->witness ? added : NULL;
-}
-
-static bool cast_vote(void *context, const Witness *witness) {
-    CLEANUP(buffer_free) Buffer names = {0};
-    Poll *poll = context;
-
-    for (Dependencies table = witness->dependencies; dependencies_next(&table);)
-        buffer_printf(&names, "%s:", table.name);
-    Candidate *candidate = poll_candidate(poll, buffer_string(&names), witness), *leader = poll->leader;
-    if (!candidate || names.failed)
-        return true;
-    candidate->n_votes++;
-    if (!leader || candidate->n_votes > leader->n_votes ||
-        (candidate->n_votes == leader->n_votes && candidate->n_names > leader->n_names))
-        poll->leader = candidate;
-    return candidate->n_votes == VOTES_THAT_DECIDE;
-}
-
-bool evidence_of_boot_classpath(const Root *root, Buffer *classpath, char witness[PATH_MAX]) {
-    CLEANUP(poll_free) Poll poll = {0};
-    char source[PATH_MAX];
-
-    odex_visit_all(root, cast_vote, &poll);
-    if (!poll.leader)
-        return false;
-    for (char *rest = poll.leader->names, *name; (name = strsep(&rest, ":")) && *name;) {
-        odex_source_path(root, name, source);
-        buffer_printf(classpath, "%s:", source);
-    }
-    /* A framework jar whose table no other file shares is itself the last boot jar. */
-    odex_source_path(root, poll.leader->witness, source);
-    if (poll.leader->n_votes == 1 && text_starts_with(source, FRAMEWORK) && text_ends_with(source, ".jar"))
-        buffer_text(classpath, source);
-    snprintf(witness, PATH_MAX, "%s", poll.leader->witness);
-    return classpath->size > 0;
 }

@@ -4,6 +4,8 @@
 #include "base/buffer.h"
 #include "conf/odex-walk.h"
 
+#define FRAMEWORK "/system/framework/"
+
 /* The core library's ODEX, or failing that any. All zero if the root has none. */
 typedef struct Sample {
     char path[PATH_MAX];

@@ -157,7 +157,7 @@ static bool survey_root(Survey *survey, Error *error) {
     if (!open_root(survey, error) || !boot_file_read(&system->root, BUILD_PROP, &build_prop, error) ||
         !find_boot_classpath(survey, error))
         return false;
-    survey->has_build_prop = build_prop.size > 0;
+    survey->has_build_prop = build_prop.size > sizeof "";
     survey->properties = properties_parse((char *)build_prop.data);
     TextList boot = system->boot_classpath;
     evidence_find_sample(&survey->sample, &system->root,

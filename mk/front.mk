@@ -1,5 +1,5 @@
 libdexoptd_a_SOURCES += \
-	conf/boot-files.c conf/boot-files.h conf/evidence.c conf/evidence.h conf/keys.c conf/keys.h \
+	conf/boot-files.c conf/boot-files.h conf/evidence-boot.c conf/evidence.c conf/evidence.h conf/keys.c conf/keys.h \
 	conf/odex-walk.c conf/odex-walk.h conf/plain-text.c conf/plain-text.h conf/reason.c conf/reason.h \
 	conf/release.c conf/release.h conf/settings.c conf/settings.h conf/system.c conf/system.h \
 	conf/survey-vm.c conf/survey.c conf/survey.h conf/values.c conf/values.h \
@@ -9,9 +9,13 @@ libdexoptd_a_SOURCES += \
 	cli/json.c cli/json.h cli/table.c cli/table.h \
 	cli/verbs-build.c cli/verbs-cache.c cli/verbs-daemon.c cli/verbs-inspect.c
 
-bin_PROGRAMS += dexoptctl
+bin_PROGRAMS += dexoptctl dexopt dexopt-wrapper
 dexoptctl_SOURCES = cli/main.c
 dexoptctl_LDADD = $(PROGRAM_LIBS)
+dexopt_SOURCES = cli/dexopt.c
+dexopt_LDADD = $(PROGRAM_LIBS)
+dexopt_wrapper_SOURCES = cli/dexopt-wrapper.c
+dexopt_wrapper_LDADD = $(PROGRAM_LIBS)
 
 # The example system: examples/root, and beside it core.dex, framework.dex and app.dex.
 example_files = $(shell find $(srcdir)/examples/core $(srcdir)/examples/framework $(srcdir)/examples/app -type f) \
@@ -44,4 +48,6 @@ uninstall-config:
 	! cmp -s $(srcdir)/conf/dexoptd.conf '$(installed_config)' || rm '$(installed_config)'
 
 unit_tests += tests/unit/test-settings tests/unit/test-boot-files tests/unit/test-table
-EXTRA_DIST += tests/fuzz/fuzz-boot-files.c tests/fuzz/fuzz-settings.c
+e2e_tests += tests/e2e/test_command_line.py tests/e2e/test_conformance.py tests/e2e/test_drop_in.py \
+	tests/e2e/test_field.py tests/e2e/test_optimize.py tests/e2e/test_recognition.py
+EXTRA_DIST += tests/e2e/example.py tests/fuzz/fuzz-boot-files.c tests/fuzz/fuzz-settings.c
