@@ -1,3 +1,6 @@
 #include "cli/command.h"
 
-const VerbGroup inspect_verbs = {"Look inside", (const Verb *const[]){NULL}};
+extern const Verb info_verb, dump_verb, list_verb, deps_verb;
+
+const VerbGroup inspect_verbs = {"Look inside",
+                                 (const Verb *const[]){&info_verb, &dump_verb, &list_verb, &deps_verb, NULL}};

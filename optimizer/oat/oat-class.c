@@ -91,11 +91,17 @@ bool oat_class_next(OatClass *class) {
     return !class->damaged;
 }
 
-static bool check_class(const Oat *oat, const OatDex *record, uint32_t index, Error *error) {
+/* `n_members` sums those of the DEX so far. Each takes two bytes, which bounds the work on shared data. */
+static bool check_class(const Oat *oat, const OatDex *record, uint32_t index, uint64_t *n_members,
+                        Error *error) {
     OatClass class;
 
     if (!oat_class_open(&class, oat, record, index, error))
         return false;
+    for (MemberList list = 0; list < N_MEMBER_LISTS; list++)
+        *n_members += class.member.counts[list];
+    if (*n_members > record->dex.bytes.size / 2)
+        return error_refuse(error, "the classes of %s have more members than it can hold", record->location);
     while (oat_class_next(&class))
         continue;
     if (!class.damaged)
@@ -105,10 +111,12 @@ static bool check_class(const Oat *oat, const OatDex *record, uint32_t index, Er
 }
 
 bool oat_check_classes(const Oat *oat, Error *error) {
-    for (const OatDex *record = oat->dex_files; record < oat->dex_files + oat->header.n_dex_files; record++)
+    for (const OatDex *record = oat->dex_files; record < oat->dex_files + oat->header.n_dex_files; record++) {
+        uint64_t n_members = 0;
         for (uint32_t index = 0; index < record->dex.counts[DEX_CLASSES]; index++)
-            if (!check_class(oat, record, index, error))
+            if (!check_class(oat, record, index, &n_members, error))
                 return false;
+    }
     return true;
 }
 

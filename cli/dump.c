@@ -1,0 +1,97 @@
+/* dexoptctl dump, and dexdump. */
+#include "optimizer/dump/dump.h"
+#include "base/text.h"
+#include "cli/inspected.h"
+
+enum { CHECKSUM, DISASSEMBLE, FILE_HEADERS, CLASS_HEADERS, IGNORE, LAYOUT, MAPS, TEMPORARY, RESOLVE };
+
+static void warn_of_instruction(void *context, const Dex *dex, uint32_t method, uint32_t address) {
+    const Inspected *file = context;
+    char text[KIB];
+
+    print_message("%s: %s: no instruction can be decoded at 0x%04x", file->name,
+                  dex_member_text(dex, DEX_METHODS, method, text, sizeof text), address);
+}
+
+static bool dump_file(Command *command, Printer *out, const char *name, DumpOptions options, Error *error) {
+    CLEANUP(inspected_free) Inspected file = {0};
+
+    if (!inspected_open(&file, command, name, error) ||
+        !inspected_load(&file, command, command->values[IGNORE], error))
+        return false;
+
+    options.on_bad_instruction = warn_of_instruction;
+    options.context = &file;
+    if (command->values[CHECKSUM])
+        print_literal(out, file.kind == FILE_OAT ? "Structure verified (OAT has no checksum of its bytes)\n"
+                                                 : "Checksum verified\n");
+    else if (file.kind == FILE_OAT)
+        dump_oat(out, name, &file.oat, &options);
+    else if (file.kind == FILE_ODEX)
+        dump_odex(out, name, &file.odex, &options);
+    else
+        dump_dex(out, name, &file.input.dex, &options);
+    return true;
+}
+
+static bool read_options(const Command *command, DumpOptions *options, Error *error) {
+    const char *const *values = command->values;
+    const char *layout = values[LAYOUT] ?: "plain";
+
+    *options = (DumpOptions){.disassemble = values[DISASSEMBLE] || values[RESOLVE],
+                             .file_headers = values[FILE_HEADERS],
+                             .class_headers = values[CLASS_HEADERS],
+                             .register_maps = values[MAPS],
+                             .xml = text_equal(layout, "xml"),
+                             .resolve = values[RESOLVE]};
+    if (!options->xml && !text_equal(layout, "plain"))
+        return error_usage(error, "-l takes plain or xml, not '%s'", layout);
+    if (values[CHECKSUM] && values[IGNORE])
+        return error_usage(error, "-c checks the checksums that -i ignores: give only one of them");
+    return !command->json || error_usage(error, "dump has no JSON form: use -l xml, or info, list or deps");
+}
+
+static bool run_dump(Command *command, Error *error) {
+    CLEANUP(printer_free) Printer out = standard_printer();
+    DumpOptions options;
+
+    if (!read_options(command, &options, error))
+        return false;
+    for (size_t i = 0; i < command->n_operands; i++) {
+        if (!options.xml)
+            print(&out, "Processing '%s'...\n", command->operands[i]);
+        if (!printer_flush(&out, error))
+            return false;
+        if (dump_file(command, &out, command->operands[i], options, error))
+            continue;
+        if (error->kind == ERROR_USAGE)
+            return false;
+        print_message("%s", error->message);
+        command->status = ERROR_INPUT;
+    }
+    return printer_flush(&out, error);
+}
+
+const Verb dump_verb = {
+    .name = "dump",
+    .synopsis = "[-cdfhim] [-l plain|xml] FILE...",
+    .summary = "print classes and code, as Dalvik's dexdump does",
+    .details = "FILE is a DEX, an archive with classes.dex, an ODEX or an OAT file.",
+    .example = "dexoptctl dump --resolve --root rom rom/system/framework/am.odex",
+    .program = "dexdump",
+    .min_operands = 1,
+    .max_operands = ANY_NUMBER,
+    .options =
+        {
+            [CHECKSUM] = {NULL, 'c', NULL, "only verify the checksums"},
+            [DISASSEMBLE] = {NULL, 'd', NULL, "disassemble the code"},
+            [FILE_HEADERS] = {NULL, 'f', NULL, "show the file's headers"},
+            [CLASS_HEADERS] = {NULL, 'h', NULL, "show each class_def as numbers"},
+            [IGNORE] = {NULL, 'i', NULL, "go on after a bad checksum in an ODEX"},
+            [LAYOUT] = {NULL, 'l', "LAYOUT", "plain, or xml for the public API"},
+            [MAPS] = {NULL, 'm', NULL, "show only the register maps"},
+            [TEMPORARY] = {NULL, 't', "FILE", "accepted and ignored: no temporary file is needed"},
+            [RESOLVE] = {"resolve", 0, NULL, "as -d, with the member behind each offset and slot"},
+        },
+    .run = run_dump,
+};
