@@ -11,3 +11,7 @@ libdexoptd_a_SOURCES += \
 	daemon/background/logind.c daemon/background/logind.h daemon/background/pass.c daemon/background/pass.h \
 	daemon/background/pressure.c daemon/background/pressure.h daemon/background/sweep.c \
 	daemon/background/sweep.h daemon/background/sysfs.c daemon/background/sysfs.h
+
+unit_tests += tests/unit/test-history tests/unit/test-installd-frame tests/unit/test-tree
+check_PROGRAMS += tests/e2e/mock-logind
+EXTRA_DIST += tests/fuzz/fuzz-history.c tests/fuzz/fuzz-installd.c

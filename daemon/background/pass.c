@@ -206,6 +206,7 @@ static void on_conditions_checked(void *context) {
     if (!unmet || (may_be_ours && background->cleared_position == sweep_position(background->sweep) + 1)) {
         run_pass(background);
     } else if (may_be_ours) {
+        log_debug("background: pausing to tell our own load from that of others");
         sweep_pause(background->sweep);
         begin_checking(background);
     } else {
