@@ -15,3 +15,8 @@ libdexoptd_a_SOURCES += \
 unit_tests += tests/unit/test-history tests/unit/test-installd-frame tests/unit/test-tree
 check_PROGRAMS += tests/e2e/mock-logind
 EXTRA_DIST += tests/fuzz/fuzz-history.c tests/fuzz/fuzz-installd.c
+e2e_tests += tests/e2e/test_background.py tests/e2e/test_installd_clients.py tests/e2e/test_installd_files.py \
+	tests/e2e/test_installd_releases.py tests/e2e/test_installd_replay.py
+EXTRA_DIST += tests/e2e/installd_support.py docs/background.md docs/installd.md
+
+dist_pkgdata_DATA = init/init.dexoptd.rc

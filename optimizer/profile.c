@@ -72,7 +72,7 @@ static const Profile profiles[] = {
     {RELEASE("4.1", 16, 16, 27, 16, later_inlines, 22, INSTALLD_4_1), UP_TO_4_2, FROM_2_3_TO_4_3},
     {RELEASE("4.2", 17, 17, 27, 16, later_inlines, 29, INSTALLD_4_2), UP_TO_4_2, FROM_2_3_TO_4_3},
     {RELEASE("4.3", 18, 18, 27, 16, later_inlines, 29, INSTALLD_4_3), UP_TO_4_3, FROM_2_3_TO_4_3},
-    {RELEASE("4.4", 19, 19, 27, 16, later_inlines, 29, INSTALLD_4_3), .max_dependency_size = 2064},
+    {RELEASE("4.4", 19, 19, 27, 16, later_inlines, 29, INSTALLD_4_4), .max_dependency_size = 2064},
 };
 /* clang-format on */
 

@@ -22,7 +22,8 @@ typedef enum InstalldDialect {
     INSTALLD_4_0,
     INSTALLD_4_1,
     INSTALLD_4_2,
-    INSTALLD_4_3
+    INSTALLD_4_3,
+    INSTALLD_4_4
 } InstalldDialect;
 
 /* A plain value: copy it and change `vm_build` or `inlines` for a vendor's VM. All false is Android 4.4. */

@@ -164,12 +164,12 @@ static void go_up(Trim *trim) {
 static bool go_to(Trim *trim, Folder *goal) {
     Folder *turn = goal;
 
-    while (trim->at != turn && (trim->at || turn->parent)) {
-        if (trim->at && trim->at->depth >= turn->depth) {
-            go_up(trim);
-        } else {
+    while (trim->at ? trim->at != turn : turn->parent != NULL) {
+        if (turn->parent && (!trim->at || trim->at->depth < turn->depth)) {
             turn->parent->on_the_way = turn;
             turn = turn->parent;
+        } else {
+            go_up(trim);
         }
     }
     if (!trim->at) {

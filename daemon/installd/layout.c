@@ -59,17 +59,20 @@ static bool prepare_media_of_users(const Device *device, int media_fd, Error *er
     return true;
 }
 
-static bool give_media_to_first_user(const Device *device, int data_fd, Error *error) {
+/* All that is in /data/media will be the first user's. */
+static bool set_media_aside(const Device *device, int data_fd, Error *error) {
     if (!prepare(data_fd, "media", error))
         return false;
     if (!exists(data_fd, MEDIA_IN_TRANSIT) && renameat(data_fd, "media", data_fd, MEDIA_IN_TRANSIT) < 0)
         return error_from_errno(error, errno, "rename media");
     AUTO_CLOSE int media_fd = open_prepared(data_fd, "media", error);
-    if (media_fd < 0)
-        return false;
-    if (renameat(data_fd, MEDIA_IN_TRANSIT, media_fd, "0") < 0)
-        return error_from_errno(error, errno, "rename " MEDIA_IN_TRANSIT " to media/0");
-    return prepare_media_of_users(device, media_fd, error);
+    return media_fd >= 0 && prepare_media_of_users(device, media_fd, error);
+}
+
+/* Media that the first user has already are never replaced. */
+static bool give_media_to_first_user(int data_fd, int media_fd, Error *error) {
+    return renameat(data_fd, MEDIA_IN_TRANSIT, media_fd, "0") == 0 || errno == ENOENT || errno == ENOTEMPTY ||
+           errno == EEXIST || error_from_errno(error, errno, "rename " MEDIA_IN_TRANSIT " to media/0");
 }
 
 static bool share_obb(int media_fd, Error *error) {
@@ -108,16 +111,18 @@ static bool lay_out_media(const Device *device, int data_fd, Error *error) {
 
     if (!read_version(data_fd, &version, error))
         return false;
-    /* This step alone must not run twice, so it is recorded at once. */
-    if (version == 0 && !(give_media_to_first_user(device, data_fd, error) &&
-                          write_version(data_fd, VERSION_MEDIA_BY_USER, error)))
+    /* Recorded before media/0 is filled, which a second run of this step would set aside as well. */
+    if (version == 0 &&
+        !(set_media_aside(device, data_fd, error) && write_version(data_fd, VERSION_MEDIA_BY_USER, error)))
         return false;
 
     bool outdated = version == 0 || version == VERSION_MEDIA_BY_USER;
     AUTO_CLOSE int media_fd = exists(data_fd, "media") ? device_open_folder(device, "media", error)
                                                        : open_prepared(data_fd, "media", error);
-    return media_fd >= 0 && (!outdated || share_obb(media_fd, error)) && prepare(media_fd, "0", error) &&
-           prepare(media_fd, "obb", error) &&
+    if (media_fd < 0 ||
+        (outdated && !(give_media_to_first_user(data_fd, media_fd, error) && share_obb(media_fd, error))))
+        return false;
+    return prepare(media_fd, "0", error) && prepare(media_fd, "obb", error) &&
            (!outdated || write_version(data_fd, VERSION_SHARED_OBB, error));
 }
 

@@ -85,6 +85,7 @@ InstalldServer *installd_server_new(Daemon *daemon, int socket_fd, Error *error)
         device_lay_out(device, error))
         return server;
     error_prefix(error, "installd");
+    error->kind = ERROR_INPUT; /* for the exit status 1 of Android's installd */
     installd_server_free(server);
     return NULL;
 }
