@@ -5,10 +5,6 @@
 #include "cache/result.h"
 #include "conf/system.h"
 
-/* The former names, for cli/drop-in.h. */
-typedef NamedFile Operand;
-#define OPERAND_NONE NAMED_FILE_NONE
-
 typedef struct SingleRequest {
     const char *file;   /* as for operand_open */
     const char *output; /* a host path; NULL for the root's cache, where a fresh entry stays untouched */

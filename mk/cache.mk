@@ -14,3 +14,6 @@ tests_unit_test_staged_LDFLAGS = $(AM_LDFLAGS) \
 	-Wl,--wrap=access,--wrap=fchmod,--wrap=fchown,--wrap=flock,--wrap=fstat,--wrap=fstat64,--wrap=fstatat \
 	-Wl,--wrap=fstatat64,--wrap=fsync,--wrap=linkat,--wrap=openat,--wrap=openat64,--wrap=renameat,--wrap=write
 EXTRA_DIST += tests/fuzz/fuzz-archive.c tests/fuzz/fuzz-odex.c
+
+e2e_tests += tests/e2e/test_audit.py tests/e2e/test_batch.py tests/e2e/test_cache.py tests/e2e/test_prune.py
+EXTRA_DIST += docs/cache.md tests/e2e/cache_support.py
