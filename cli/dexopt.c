@@ -8,6 +8,7 @@
 #include "base/pages.h"
 #include "base/text.h"
 #include "cli/drop-in.h"
+#include "conf/release.h"
 
 enum { EXIT_USAGE = 1, EXIT_FAILED = 255 };
 
@@ -139,25 +140,33 @@ static bool open_with_elements(DropIn *drop_in, char **elements, Error *error) {
     return joined.failed ? error_no_memory(error) : drop_in_open(drop_in, bootclasspath, error);
 }
 
+/* At the first boot no ODEX tells a vendor's number yet, so the VM's word is taken. */
+static bool accept_vm_build(System *system, uint32_t vm_build, Error *error) {
+    Profile *profile = &system->target.profile;
+
+    if (system->origins[FACT_VM_BUILD].kind == FROM_DEFAULT && release_has_vm_build(profile, vm_build))
+        profile_set_vm_build(profile, vm_build);
+    return vm_build == profile->vm_build ||
+           error_usage(error,
+                       "the VM has build %u, but this system (Android %s) has %u: set release or vm_build in "
+                       "dexoptd.conf",
+                       vm_build, system->release, profile->vm_build);
+}
+
 static bool run_dex(DropIn *drop_in, char **words, Error *error) {
     enum { BUILD, FD, OFFSET, LENGTH, NAME, TIME, CHECKSUM, FLAGS, N_WORDS };
     static const char *const names[N_WORDS] = {"BUILD", "FD",   "OFFSET",   "LENGTH",
                                                NULL,    "TIME", "CHECKSUM", "FLAGS"};
-    Target *target = &drop_in->system.target;
     uint32_t numbers[N_WORDS];
     OptimizeRequest request;
 
     for (size_t i = 0; i < N_WORDS; i++)
         if (i != NAME && !parse_word(words[i], names[i], &numbers[i], error))
             return false;
-    if (!open_with_elements(drop_in, words + N_WORDS, error))
+    if (!open_with_elements(drop_in, words + N_WORDS, error) ||
+        !accept_vm_build(&drop_in->system, numbers[BUILD], error))
         return false;
-    if (numbers[BUILD] != target->profile.vm_build)
-        return error_usage(error,
-                           "the VM has build %u, but this system (Android %s) has %u: set release or "
-                           "vm_build in dexoptd.conf",
-                           numbers[BUILD], drop_in->system.release, target->profile.vm_build);
-    set_flags_from_bits(target, numbers[FLAGS]);
+    set_flags_from_bits(&drop_in->system.target, numbers[FLAGS]);
     if (!drop_in_prepare(drop_in, numbers[FLAGS] & BIT_BOOT_ELEMENT, &request, error))
         return false;
     request.source = (SourceStamp){numbers[TIME], numbers[CHECKSUM]};

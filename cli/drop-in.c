@@ -21,13 +21,8 @@
 bool drop_in_open(DropIn *drop_in, const char *bootclasspath, Error *error) {
     SystemOptions options = {.bootclasspath = bootclasspath, .fallback_arch = OWN_ARCH};
 
-    if (!settings_load(&drop_in->settings, NULL, error))
-        return false;
-    /* Android's build names boot jars from the top of its tree: "out/./system/framework/core.jar". */
-    bool is_relative = bootclasspath && *bootclasspath && !strchr("/:", *bootclasspath);
-    if (is_relative && !getenv("DEXOPTD_ROOT") && !drop_in->settings.system.root)
-        options.root = ".";
-    return system_open(&drop_in->system, &options, &drop_in->settings, error) &&
+    return settings_load(&drop_in->settings, NULL, error) &&
+           system_open(&drop_in->system, &options, &drop_in->settings, error) &&
            system_require_dalvik(&drop_in->system, error);
 }
 

@@ -36,9 +36,9 @@ static bool print_limits(const Report *report, Error *error) {
     CLEANUP(table_free) Table table = {.n_columns = 3, .right_aligned = 1 << 1, .indent = 2};
     char size[SIZE_TEXT_SIZE];
 
-    printf("LinearAlloc: about %s (at least %" PRIu64 " bytes, at most %" PRIu64 ")\n",
-           format_size(report->linear_alloc_estimate, size), report->linear_alloc_least,
-           report->linear_alloc_estimate);
+    printf("LinearAlloc: about %s (%" PRIu64 " bytes, of which %" PRIu64 " are certain)\n",
+           format_size(report->linear_alloc_estimate, size), report->linear_alloc_estimate,
+           report->linear_alloc_least);
     for (LimitGroup group = {0}; limit_group_next(&group);) {
         table_cell(&table, "Android %s", group.releases);
         table_cell(&table, "%zu MiB", group.limit / MIB);

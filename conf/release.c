@@ -38,6 +38,13 @@ bool release_from_sdk(uint32_t sdk, const char *name, Release *release, Error *e
     return true;
 }
 
+bool release_has_vm_build(const Profile *profile, uint32_t vm_build) {
+    enum { LAST_STANDARD_BUILD = 27, VENDOR_BUILD = 28 };
+
+    return vm_build == profile->vm_build ||
+           (vm_build == VENDOR_BUILD && profile->vm_build == LAST_STANDARD_BUILD);
+}
+
 const Isa *isa_from_name(const char *name, Error *error) {
     for (const Isa *isa = isas; isa < isas + ARRAY_SIZE(isas); isa++)
         if (strcasecmp(name, isa->name) == 0 || strcasecmp(name, isa->abi) == 0)

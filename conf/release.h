@@ -17,6 +17,9 @@ bool release_from_name(const char *name, Release *release, Error *error);
 /* `name` may be NULL. An unknown level is an ERROR_INPUT. */
 bool release_from_sdk(uint32_t sdk, const char *name, Release *release, Error *error);
 
+/* Whether a VM of this release may have this build number: its own, or the one that vendors gave it. */
+bool release_has_vm_build(const Profile *profile, uint32_t vm_build);
+
 typedef struct Isa {
     const char *name, *abi;
     Arch family;

@@ -1,5 +1,6 @@
 /* What differs between the VMs of one release: the vendor's changes, and the flags. */
 #include "base/text.h"
+#include "conf/release.h"
 #include "conf/survey.h"
 #include "conf/values.h"
 
@@ -13,8 +14,7 @@ static void find_vm_build(Survey *survey) {
     if (survey->configured->vm_build) {
         profile_set_vm_build(profile, survey->configured->vm_build);
         survey_note(survey, FACT_VM_BUILD, FROM_CONFIGURATION, survey->config_path);
-    } else if (seen == profile->vm_build ||
-               (seen == VENDOR_VM_BUILD && profile->vm_build == profile_newest()->vm_build)) {
+    } else if (release_has_vm_build(profile, seen)) {
         profile_set_vm_build(profile, seen);
         survey_note(survey, FACT_VM_BUILD, FROM_ROOT, survey->sample.path);
     }

@@ -5,8 +5,6 @@
 #include "conf/evidence.h"
 #include "conf/system.h"
 
-enum { VENDOR_VM_BUILD = 28 };
-
 typedef struct Survey {
     System *system;
     const SystemOptions *options;

@@ -77,9 +77,7 @@ static const Profile *profile_for_build(uint32_t vm_build) {
     size_t count;
     const Profile *profiles = profile_list(&count);
 
-    if (vm_build == VENDOR_VM_BUILD)
-        return profile_newest();
-    while (count && profiles[count - 1].vm_build != vm_build)
+    while (count && !release_has_vm_build(&profiles[count - 1], vm_build))
         count--;
     return count ? &profiles[count - 1] : NULL;
 }

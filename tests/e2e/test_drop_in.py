@@ -103,8 +103,18 @@ class Dexopt(DropIn):
         self.assertEqual(made.data[40:56 + len(made.dex)], b"x" * 8 + Odex(self.sibling(APP)).dex + b"trailing")
 
     def test_dex_refuses_another_vm_build_and_leaves_the_placeholder(self):
-        self.assertIn("has 27", self.dex(45, build=23, status=255).stderr)
-        self.assertEqual(self.out.read_bytes()[:40], PLACEHOLDER)
+        for build in (23, 28):
+            self.assertIn("has 27", self.dex(45, build=build, status=255).stderr)
+            self.assertEqual(self.out.read_bytes()[:40], PLACEHOLDER)
+
+    def test_dex_takes_the_word_of_a_vendors_vm_at_its_first_boot(self):
+        for source in (CORE, FRAMEWORK, APP):
+            self.sibling(source).unlink()
+        core = (example.EXAMPLES / "core.dex").read_bytes()
+        self.out.write_bytes(PLACEHOLDER + core)
+        with open(self.out, "r+b") as out:
+            self.call("dexopt", "--dex", 28, out.fileno(), 40, len(core), CORE, 0, 0, 0x3d, pass_fds=[out.fileno()])
+        self.assertEqual(Odex(self.out).vm_build, 28)
 
     def test_android_2_2_has_its_own_build_and_no_preopt(self):
         self.set_properties("ro.build.version.sdk=8")
