@@ -2,6 +2,7 @@
 
 #include <libdeflate.h>
 
+#include "base/io.h"
 #include "base/pages.h"
 #include "optimizer/optimize.h"
 
@@ -10,6 +11,8 @@
 #define END_MAGIC "PK\5\6"
 #define ZIP64_LOCATOR_MAGIC "PK\6\7"
 #define ZIP64_MARKER UINT32_MAX
+#define FIRST_PEEK_SIZE (2 * KIB)
+#define MAX_PEEK_SIZE (120 * KIB) /* malloc maps anything larger, and then mapping the file is cheaper */
 
 enum { MAGIC_SIZE = 4, ZIP64_LOCATOR_SIZE = 20, FLAG_ENCRYPTED = 1, METHOD_STORED = 0 };
 
@@ -85,17 +88,13 @@ static size_t record_size(const uint8_t *record) {
            load_u16(record + RECORD_COMMENT_SIZE_AT);
 }
 
-static size_t directory_offset(const Archive *archive) {
-    return (size_t)(archive->directory.data - archive->bytes.data);
-}
-
 static bool check_record(const Archive *archive, const uint8_t *record, Error *error) {
     Bytes name = record_name(record);
     uint32_t local = load_u32(record + RECORD_LOCAL_AT);
 
     if (local == ZIP64_MARKER)
         return refuse_zip64(error);
-    if (local >= directory_offset(archive))
+    if (local >= archive->directory_offset)
         return refuse_damage(error, "entry %.*s starts past the directory", (int)name.size, name.data);
     if (archive->strict && load_u16(record + RECORD_FLAGS_AT) & FLAG_ENCRYPTED)
         return error_refuse(error, "entry %.*s is marked as encrypted", (int)name.size, name.data);
@@ -119,14 +118,16 @@ static bool check_directory(const Archive *archive, Error *error) {
     return true;
 }
 
-static bool read_directory(Archive *archive, const uint8_t *end, Error *error) {
+/* `bytes` of the archive are the file from `start` on. */
+static bool read_directory(Archive *archive, uint64_t start, const uint8_t *end, Error *error) {
     Bytes before_end = {archive->bytes.data, (size_t)(end - archive->bytes.data)};
 
     if (archive->strict && !check_end_record(archive->bytes, end, error))
         return false;
     archive->n_entries = load_u16(end + END_ENTRIES_AT);
+    archive->directory_offset = load_u32(end + END_DIRECTORY_AT);
     archive->directory =
-        bytes_slice(before_end, load_u32(end + END_DIRECTORY_AT), load_u32(end + END_DIRECTORY_SIZE_AT));
+        bytes_slice(before_end, archive->directory_offset - start, load_u32(end + END_DIRECTORY_SIZE_AT));
     if (!archive->directory.data)
         return refuse_damage(error, "its directory does not lie before its end record");
     return check_directory(archive, error);
@@ -155,9 +156,40 @@ bool archive_open(Archive *archive, Bytes bytes, const Profile *profile, Error *
     if (!starts_as_zip && !profile->zip_may_have_prefix)
         return error_refuse(error, "other data comes before the zip archive, which Android %s refuses",
                             profile->name);
-    if (read_directory(archive, end, error))
+    if (read_directory(archive, 0, end, error))
         return true;
     return relies_on_zip64(bytes, end) && refuse_zip64(error);
+}
+
+static bool read_tail(int fd, uint64_t size, uint64_t start, Buffer *tail) {
+    tail->size = 0;
+    return size - start <= MAX_PEEK_SIZE && buffer_extend(tail, (size_t)(size - start)) &&
+           read_exactly(fd, tail->data, tail->size, start);
+}
+
+bool archive_peek(int fd, uint64_t size, const Profile *profile, bool *has_code, SourceStamp *stamp) {
+    CLEANUP(buffer_free) Buffer tail = {0};
+    uint64_t start = size - MIN(size, FIRST_PEEK_SIZE);
+    uint8_t magic[MAGIC_SIZE];
+    const uint8_t *end;
+
+    if (!read_exactly(fd, magic, sizeof magic, 0) || !has_magic(magic, LOCAL_MAGIC) ||
+        !read_tail(fd, size, start, &tail) || !(end = find_end_record(buffer_bytes(&tail))))
+        return false;
+    if (load_u32(end + END_DIRECTORY_AT) < start) {
+        start = load_u32(end + END_DIRECTORY_AT);
+        if (!read_tail(fd, size, start, &tail) || !(end = find_end_record(buffer_bytes(&tail))))
+            return false;
+    }
+
+    Archive archive = {.bytes = buffer_bytes(&tail), .strict = !profile->zip_skips_sanity_checks};
+    ArchiveEntry entry = {0};
+    Error ignored;
+    if (!read_directory(&archive, start, end, &ignored) || archive.n_entries == 0)
+        return false;
+    *has_code = archive_find_dex(&archive, 1, &entry);
+    *stamp = entry.stamp;
+    return true;
 }
 
 /* 1 for classes.dex, N for classesN.dex from 2 on, and 0 for any other name. */
@@ -217,11 +249,13 @@ static bool is_stored(const ArchiveEntry *entry) {
 }
 
 static bool find_data(const Archive *archive, const ArchiveEntry *entry, Bytes *data, Error *error) {
-    Bytes entries = {archive->bytes.data, directory_offset(archive)};
+    Bytes entries = {archive->bytes.data, archive->directory_offset};
     Reader reader = reader_at(entries, load_u32(entry->record + RECORD_LOCAL_AT));
     const uint8_t *local = reader_take(&reader, LOCAL_SIZE);
     uint32_t packed_size = load_u32(entry->record + RECORD_PACKED_SIZE_AT);
 
+    if (packed_size == ZIP64_MARKER && is_stored(entry)) /* it passes Dalvik's range check, and is not used */
+        packed_size = 0;
     if (packed_size == ZIP64_MARKER || entry->size == ZIP64_MARKER)
         return refuse_zip64(error);
     if (!local || !has_magic(local, LOCAL_MAGIC))

@@ -10,6 +10,7 @@
 typedef struct Archive {
     Bytes bytes;
     Bytes directory;
+    uint32_t directory_offset;
     uint32_t n_entries;
     bool strict;
 } Archive;
@@ -23,6 +24,12 @@ typedef struct ArchiveEntry {
 
 /* Checks the end record and every record of the directory. Borrows `bytes`. */
 bool archive_open(Archive *archive, Bytes bytes, const Profile *profile, Error *error);
+
+/*
+ * Learns whether a sound archive has classes.dex, and its stamp, from a few small reads: much cheaper than a
+ * mapping. False if it cannot tell, and then archive_open can.
+ */
+bool archive_peek(int fd, uint64_t size, const Profile *profile, bool *has_code, SourceStamp *stamp);
 
 /* Finds classes.dex for `number` 1, classes2.dex for 2, and so on. The first of that name wins. */
 bool archive_find_dex(const Archive *archive, unsigned number, ArchiveEntry *entry);

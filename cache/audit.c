@@ -130,7 +130,7 @@ static void check_quickly(void *context, size_t index, unsigned thread) {
         examine_source(&run->examiner, verdict);
     else if (!examine_name(&run->examiner, verdict))
         atomic_store(&run->out_of_memory, true);
-    else if (verdict->kind == VERDICT_HEALTHY && run->request->depth > AUDIT_NAMES)
+    else if (run->request->depth > AUDIT_NAMES)
         examine_content(&run->examiner, verdict, &run->scratch[thread]);
 }
 

@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "base/io.h"
+#include "optimizer/odex/lookup.h"
 
 static BootElement *next_element(Boot *boot) {
     return &boot->elements[boot->n_open];
@@ -53,13 +54,13 @@ static bool blame_jar(Boot *boot, Error *error) {
     return error_prefix(error, "boot classpath element %s", next_element(boot)->jar);
 }
 
-static bool open_source(Boot *boot, Source *source, Error *error) {
+static bool peek_at_jar(Boot *boot, Source *source, Error *error) {
     BootElement *element = next_element(boot);
     AUTO_CLOSE int fd = open_jar(boot, &element->jar_identity, error);
 
-    return fd >= 0 &&
-           (source_open(source, fd, source_kind_of(element->jar), &boot->system->target.profile, error) ||
-            blame_jar(boot, error));
+    return fd >= 0 && (source_peek(source, fd, element->jar_identity.size, source_kind_of(element->jar),
+                                   &boot->system->target.profile, error) ||
+                       blame_jar(boot, error));
 }
 
 /* The VM's test, which reads only the header and the dependency table. */
@@ -74,6 +75,24 @@ static void check_mapped(const Boot *boot, Bytes bytes, Freshness *why) {
         fresh_check_dependencies(why, dependencies, boot, boot->n_open);
     else
         freshness_set(why, ODEX_DAMAGED, "%s", damage.message);
+}
+
+/* odex_open, which walks every chunk, would fault in pages far apart that are never used. */
+static bool open_for_linking(Odex *odex, Bytes bytes, Error *error) {
+    const OdexHeader *header = &odex->header;
+    Chunk first;
+
+    *odex = (Odex){.bytes = bytes};
+    if (!odex_read_header(bytes, &odex->header, error))
+        return false;
+    Reader chunks = odex_chunks(odex);
+    if (!bytes_contain(bytes, header->chunks_offset, header->chunks_size) ||
+        !odex_next_chunk(&chunks, &first) || first.tag != CHUNK_LOOKUP ||
+        !dex_open(&odex->dex, bytes_slice(bytes, header->dex_offset, header->dex_size), error) ||
+        odex->dex.bytes.size != header->dex_size)
+        return odex_open(odex, bytes, error);
+    odex->lookup = first.payload;
+    return lookup_is_well_formed(odex->lookup) || error_refuse(error, "its class lookup table is damaged");
 }
 
 /* `stamp` is NULL for a sibling. */
@@ -98,7 +117,7 @@ static BootStep try_odex(Boot *boot, const char *path, const SourceStamp *stamp,
         return BOOT_NEEDS_ENTRY;
 
     Error damage;
-    if (!odex_open(&odex, mapping, &damage)) {
+    if (!open_for_linking(&odex, mapping, &damage)) {
         freshness_set(why, ODEX_DAMAGED, "%s", damage.message);
         if (stamp)
             return BOOT_NEEDS_ENTRY;
@@ -164,8 +183,8 @@ BootStep boot_open(Boot *boot, size_t count, Freshness *why, Error *error) {
     BootStep step = BOOT_OPENED;
 
     while (step == BOOT_OPENED && boot->n_open < count) {
-        CLEANUP(source_close) Source source = {0};
-        if (!open_source(boot, &source, error))
+        Source source;
+        if (!peek_at_jar(boot, &source, error))
             return BOOT_FAILED;
         step = find_odex(boot, source.has_code ? &source.stamp : NULL, why, error);
         if (step == BOOT_NEEDS_ENTRY && !source.has_code) {
@@ -200,12 +219,16 @@ bool boot_open_dropping(Boot *boot, void (*on_drop)(const char *message), Error 
 }
 
 bool boot_read_next(Boot *boot, const char *odex, unsigned n_threads, Error *error) {
+    BootElement *element = next_element(boot);
+    const Target *target = &boot->system->target;
     CLEANUP(source_close) Source source = {0};
+    AUTO_CLOSE int fd = open_jar(boot, &element->jar_identity, error);
     char path[PATH_MAX];
 
-    if ((!odex && !entry_path(boot, path, error)) || !open_source(boot, &source, error))
+    if (fd < 0 || (!odex && !entry_path(boot, path, error)))
         return false;
-    if (!draft_read(&next_element(boot)->draft, &source, &boot->system->target, n_threads, error))
+    if (!source_open(&source, fd, source_kind_of(element->jar), &target->profile, error) ||
+        !draft_read(&element->draft, &source, target, n_threads, error))
         return blame_jar(boot, error);
     return boot_add_draft(boot, odex ? odex : path, error);
 }

@@ -80,13 +80,13 @@ bool examine_name(const Examiner *examiner, Verdict *verdict) {
 
 void examine_source(const Examiner *examiner, Verdict *verdict) {
     const char *path = verdict->source = verdict->file.path;
-    CLEANUP(source_close) Source source = {0};
-    AUTO_CLOSE int fd = -1;
+    Source source;
+    struct stat status;
     Error error;
 
     if (name_has_odex(&examiner->system->root, path))
         return;
-    if (!source_open_path(&source, examiner->system, path, &fd, &error))
+    if (!source_peek_path(&source, examiner->system, path, &status, &error))
         verdict_set(verdict, VERDICT_PENDING, "has no ODEX, and cannot get one: %s", error.message);
     else if (source.has_code)
         verdict_set(verdict, VERDICT_PENDING, "has no ODEX yet");

@@ -13,23 +13,22 @@
 typedef struct Subject {
     const Examiner *examiner;
     Verdict *verdict;
-    int fd, source_fd;
+    int fd;
     Odex odex;
     Source source;
+    struct stat source_status;
     bool source_opens;
     Error source_error;
 } Subject;
 
 static void subject_free(Subject *subject) {
-    source_close(&subject->source);
     fd_close(&subject->fd);
-    fd_close(&subject->source_fd);
 }
 
-static void open_source(Subject *subject) {
+static void peek_at_source(Subject *subject) {
     subject->source_opens =
-        source_open_path(&subject->source, subject->examiner->system, subject->verdict->source,
-                         &subject->source_fd, &subject->source_error);
+        source_peek_path(&subject->source, subject->examiner->system, subject->verdict->source,
+                         &subject->source_status, &subject->source_error);
     subject->verdict->has_code = subject->source.has_code;
 }
 
@@ -133,21 +132,19 @@ static bool check_permissions(Subject *subject) {
     bool is_entry = verdict->role == ROLE_ENTRY;
     mode_t mode = verdict->file.status.st_mode & ALLPERMS;
     uid_t owner = verdict->file.status.st_uid;
-    struct stat source;
+    const struct stat *source = &subject->source_status;
 
-    if (fstat(subject->source_fd, &source) < 0)
-        return report_errno(verdict, errno);
     if (owner != 0 && owner != SYSTEM_ID &&
-        owner != (is_entry ? subject->examiner->cache_owner : source.st_uid))
+        owner != (is_entry ? subject->examiner->cache_owner : source->st_uid))
         return verdict_set(verdict, VERDICT_PERMISSIONS, "its owner is user %u, who can change its code",
                            owner);
     if (mode & (is_entry ? S_IWGRP | S_IWOTH : S_IWOTH))
         return verdict_set(verdict, VERDICT_PERMISSIONS, "its mode %04o lets others change its code", mode);
     if (is_entry ? (mode & ~(mode_t)(S_IWUSR | S_IROTH)) != (S_IRUSR | S_IRGRP)
-                 : source.st_mode & ~mode & S_IROTH)
+                 : source->st_mode & ~mode & S_IROTH)
         return verdict_set(verdict, VERDICT_PERMISSIONS, "its mode is %04o, where the VM needs 0644%s", mode,
                            is_entry ? " or 0640" : "");
-    if (mode & S_IROTH && is_forward_locked(verdict->source, source.st_mode))
+    if (mode & S_IROTH && is_forward_locked(verdict->source, source->st_mode))
         return verdict_set(verdict, VERDICT_PERMISSIONS,
                            "its mode %04o shows the code of a forward-locked app", mode);
     return true;
@@ -156,26 +153,44 @@ static bool check_permissions(Subject *subject) {
 static bool passes_quick_checks(Subject *subject, Buffer *scratch) {
     Freshness freshness;
 
-    open_source(subject);
+    peek_at_source(subject);
     return read_odex(subject, scratch) && check_dependencies(subject, &freshness) &&
            check_source(subject, &freshness) && check_permissions(subject);
 }
 
 void examine_content(const Examiner *examiner, Verdict *verdict, Buffer *scratch) {
-    CLEANUP(subject_free) Subject subject = {examiner, verdict, .fd = -1, .source_fd = -1};
+    CLEANUP(subject_free) Subject subject = {examiner, verdict, .fd = -1};
 
-    passes_quick_checks(&subject, scratch);
+    if (verdict->kind == VERDICT_HEALTHY)
+        passes_quick_checks(&subject, scratch);
+    else if (verdict->kind == VERDICT_UNMOUNTED) /* needs no source to be found corrupt */
+        read_odex(&subject, scratch);
+}
+
+static void compare_with_source(const Subject *subject) {
+    const Examiner *examiner = subject->examiner;
+    Verdict *verdict = subject->verdict;
+    CLEANUP(source_close) Source source = {0};
+    AUTO_CLOSE int fd = -1;
+    Error error;
+
+    if (!source_open_path(&source, examiner->system, verdict->source, &fd, &error))
+        verdict_set(verdict, VERDICT_UNREADABLE, "%s: %s", verdict->source, error.message);
+    else if (!stamp_equal(source.stamp, subject->source.stamp))
+        verdict_set(verdict, VERDICT_BUSY, "its source was replaced during the audit");
+    else
+        derive_and_compare(verdict, &subject->odex, &source,
+                           boot_request(examiner->boot, verdict->position, 1));
 }
 
 /* The quick checks run again, since either file may have been replaced since. */
 void examine_deeply(const Examiner *examiner, Verdict *verdict, Buffer *scratch) {
-    CLEANUP(subject_free) Subject subject = {examiner, verdict, .fd = -1, .source_fd = -1};
+    CLEANUP(subject_free) Subject subject = {examiner, verdict, .fd = -1};
 
     if (!passes_quick_checks(&subject, scratch))
         return;
     if (verdict->has_code)
-        derive_and_compare(verdict, &subject.odex, &subject.source,
-                           boot_request(examiner->boot, verdict->position, 1));
+        compare_with_source(&subject);
     else
         verdict_set(verdict, VERDICT_UNCHECKED,
                     "its source is stripped, so there is no code to compare it with");

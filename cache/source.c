@@ -1,6 +1,7 @@
 #include "cache/source.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <sys/stat.h>
 
 #include "base/io.h"
@@ -47,21 +48,40 @@ bool source_open(Source *source, int fd, SourceKind kind, const Profile *profile
     return false;
 }
 
+bool source_peek(Source *source, int fd, uint64_t size, SourceKind kind, const Profile *profile,
+                 Error *error) {
+    *source = (Source){.kind = kind};
+    if (kind == SOURCE_ARCHIVE && archive_peek(fd, size, profile, &source->has_code, &source->stamp))
+        return true;
+    bool opened = source_open(source, fd, kind, profile, error);
+    source_close(source);
+    return opened;
+}
+
 bool source_open_path(Source *source, const System *system, const char *path, int *fd, Error *error) {
-    *fd = root_open_file(&system->root, path);
-    if (*fd < 0 && (errno == EISDIR || errno == EINVAL))
-        return error_refuse(error, "not a regular file");
+    *fd = root_open(&system->root, path, O_RDONLY | O_NONBLOCK, 0);
     if (*fd < 0)
         return error_from_errno(error, errno, "open");
     return source_open(source, *fd, source_kind_of(path), &system->target.profile, error);
 }
 
+bool source_peek_path(Source *source, const System *system, const char *path, struct stat *status,
+                      Error *error) {
+    AUTO_CLOSE int fd = root_open(&system->root, path, O_RDONLY | O_NONBLOCK, 0);
+
+    *source = (Source){0};
+    if (fd < 0 || fstat(fd, status) < 0)
+        return error_from_errno(error, errno, "open");
+    return source_peek(source, fd, (uint64_t)status->st_size, source_kind_of(path), &system->target.profile,
+                       error);
+}
+
 bool source_has_code(const System *system, const char *path) {
-    AUTO_CLOSE int fd = -1;
-    CLEANUP(source_close) Source source = {0};
+    Source source;
+    struct stat status;
     Error ignored;
 
-    return source_open_path(&source, system, path, &fd, &ignored) && source.has_code;
+    return source_peek_path(&source, system, path, &status, &ignored) && source.has_code;
 }
 
 void source_close(Source *source) {

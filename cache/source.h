@@ -21,8 +21,17 @@ SourceKind source_kind_of(const char *path);
 /* Maps the file and reads its stamp, inflating nothing. SOURCE_ANY goes by the content. */
 bool source_open(Source *source, int fd, SourceKind kind, const Profile *profile, Error *error);
 
-/* The same for a device path, by the kind that its name says. The caller closes `*fd`, after failure too. */
+/* The same, but as cheaply as can be, for a source of `size` bytes that will not be extracted or closed. */
+bool source_peek(Source *source, int fd, uint64_t size, SourceKind kind, const Profile *profile,
+                 Error *error);
+
+/* source_open of a device path, by the kind that its name says. The caller closes `*fd`, after failure too.
+ */
 bool source_open_path(Source *source, const System *system, const char *path, int *fd, Error *error);
+
+/* The same with source_peek. `status` is that of the file, if it opens. */
+bool source_peek_path(Source *source, const System *system, const char *path, struct stat *status,
+                      Error *error);
 
 /* Whether the path opens as a source that holds a DEX. */
 bool source_has_code(const System *system, const char *path);

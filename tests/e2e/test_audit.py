@@ -171,6 +171,14 @@ class Quick(AuditCase):
         self.at(HELLO).unlink()
         self.audit({ENTRY: "orphaned", sibling_path(HELLO): "orphaned"}, "--repair")
 
+    def test_an_entry_on_an_unmounted_volume_can_still_be_corrupt(self):
+        path = entry_path("/mnt/asec/a-1/pkg.apk")
+        self.at(path).write_bytes(self.whole)
+        self.audit({}, notes={path: "unmounted"})
+        self.at(path).write_bytes(self.whole[:-8])
+        self.assertFalse(self.assert_finds(path, "corrupt", "cut short")["repairable"])
+        self.assertEqual(self.json("prune")["removed"], [])
+
     def test_a_wrong_mode_is_found_and_repaired(self):
         for path, mode in ((ENTRY, 0o666), (ENTRY, 0o664), (ENTRY, 0o600), (sibling_path(HELLO), 0o600)):
             self.at(path).chmod(mode)

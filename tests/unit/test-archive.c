@@ -2,7 +2,9 @@
 
 #include <libdeflate.h>
 #include <stdio.h>
+#include <sys/mman.h>
 
+#include "base/io.h"
 #include "base/pages.h"
 #include "cache/archive.h"
 #include "optimizer/optimize.h"
@@ -75,6 +77,24 @@ static Zip usual_zip(uint16_t method) {
     return zip;
 }
 
+/* A peek may give up, but never says what a whole reading would not. Returns whether it told. */
+static bool check_peek(Bytes bytes, const Profile *profile) {
+    AUTO_CLOSE int fd = memfd_create("zip", 0);
+    Archive archive;
+    ArchiveEntry entry = {0};
+    SourceStamp stamp;
+    Error error;
+    bool has_code;
+
+    assert_true(write_all(fd, bytes));
+    if (!archive_peek(fd, bytes.size, profile, &has_code, &stamp))
+        return false;
+    assert_true(archive_open(&archive, bytes, profile, &error));
+    assert_int_equal(has_code, archive_find_dex(&archive, 1, &entry));
+    assert_memory_equal(&stamp, &entry.stamp, sizeof stamp);
+    return true;
+}
+
 /* The content of classes.dex, or the refusal. Reads from an exact copy, so that a sanitizer sees overruns. */
 static const char *read_as(const Zip *zip, const char *release) {
     static Error error;
@@ -83,6 +103,7 @@ static const char *read_as(const Zip *zip, const char *release) {
     Archive archive;
     ArchiveEntry entry;
 
+    check_peek(buffer_bytes(&zip->bytes), profile_for_release(release, &error));
     memcpy(copy, zip->bytes.data, zip->bytes.size);
     if (archive_open(&archive, (Bytes){copy, zip->bytes.size}, profile_for_release(release, &error),
                      &error)) {
@@ -164,11 +185,26 @@ TEST(the_stamp_is_the_raw_time_and_the_unchecked_crc) {
     assert_int_equal(entry.stamp.checksum, CRC);
 }
 
+TEST(a_peek_reads_a_small_or_a_long_directory) {
+    for (unsigned n_others = 0; n_others <= 1000; n_others += 20) {
+        CLEANUP(zip_free) Zip zip = {0};
+        add(&zip, "classes.dex", TEXT, 8);
+        while (zip.n_entries <= n_others)
+            add(&zip, "other", TEXT, 0);
+        finish(&zip);
+        assert_true(check_peek(buffer_bytes(&zip.bytes), profile_newest()));
+    }
+}
+
 TEST(a_stored_entry_is_as_long_as_its_inflated_size) {
     CLEANUP(zip_free) Zip zip = usual_zip(0);
 
     store_u32(zip.bytes.data + zip.record + 20, 1);
     assert_string_equal(read_as(&zip, "4.4"), TEXT);
+    store_u32(zip.bytes.data + zip.record + 20, UINT32_MAX);
+    assert_string_equal(read_as(&zip, "4.4"), TEXT);
+    store_u32(zip.bytes.data + zip.record + 20, sizeof TEXT);
+    assert_contains(read_as(&zip, "4.4"), "runs into the directory");
 }
 
 TEST(the_first_of_two_equal_names_wins) {
@@ -286,6 +322,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_field_counts_as_it_does_for_dalvik),
         cmocka_unit_test(the_stamp_is_the_raw_time_and_the_unchecked_crc),
+        cmocka_unit_test(a_peek_reads_a_small_or_a_long_directory),
         cmocka_unit_test(a_stored_entry_is_as_long_as_its_inflated_size),
         cmocka_unit_test(the_first_of_two_equal_names_wins),
         cmocka_unit_test(further_dex_files_count_up_to_the_first_gap),
