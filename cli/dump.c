@@ -9,15 +9,27 @@ static void warn_of_instruction(void *context, const Dex *dex, uint32_t method, 
     const Inspected *file = context;
     char text[KIB];
 
-    print_message("%s: %s: no instruction can be decoded at 0x%04x", file->name,
+    print_message("%s: %s: the instruction at 0x%04x is unassigned or cut short", file->name,
                   dex_member_text(dex, DEX_METHODS, method, text, sizeof text), address);
+}
+
+/* The structural check clears such flags, and Dalvik's dexdump then finds the checksum wrong. */
+static bool check_class_flags(const Inspected *file, Error *error) {
+    Bytes dex = file->input.dex.bytes;
+
+    return file->kind != FILE_DEX || load_u32(dex.data + DEX_CHECKSUM_AT) == dex_compute_checksum(dex) ||
+           error_refuse(error,
+                        "%s: a class has flags that no DEX may have, as when it was cut out of an ODEX "
+                        "(-i shows it without them)",
+                        file->name);
 }
 
 static bool dump_file(Command *command, Printer *out, const char *name, DumpOptions options, Error *error) {
     CLEANUP(inspected_free) Inspected file = {0};
 
     if (!inspected_open(&file, command, name, error) ||
-        !inspected_load(&file, command, command->values[IGNORE], error))
+        !inspected_load(&file, command, command->values[IGNORE], error) ||
+        (!command->values[IGNORE] && !check_class_flags(&file, error)))
         return false;
 
     options.on_bad_instruction = warn_of_instruction;

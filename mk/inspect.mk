@@ -16,7 +16,7 @@ unit_tests += tests/unit/test-dump tests/unit/test-oat
 tests_unit_test_dump_SOURCES = tests/unit/test-dump.c tests/unit/samples.h tests/fuzz/fuzz-dump.c
 tests_unit_test_oat_SOURCES = tests/unit/test-oat.c tests/unit/samples.h tests/fuzz/fuzz-oat.c
 e2e_tests += tests/e2e/test_dump.py tests/e2e/test_info.py tests/e2e/test_list_deps.py tests/e2e/test_oat_read.py
-EXTRA_DIST += tests/e2e/inspection.py
+EXTRA_DIST += tests/e2e/dexdump-digests.txt tests/e2e/inspection.py
 
 # Debian has a dexdump and a dexlist of its own in /usr/bin, so only dexdeps goes beside dexoptctl.
 # All three are in a folder that can be put on PATH.

@@ -245,23 +245,35 @@ static void dump_title(const Dumper *dumper, const ClassData *member) {
     print(out, "%s\n", name_of_proto(&out->scratch, dumper->dex, id.type));
 }
 
-/* Like dexdump, it stops at an instruction that has no width. */
+static void dump_line(Site *site) {
+    dump_raw_units(site);
+    if (site->insn.info->code == OP_NOP)
+        dump_nop(site);
+    else
+        dump_instruction(site);
+    print_literal(site->dumper->out, "\n");
+}
+
+/* dexdump shows an instruction that runs past the end of its method, with the bytes that follow. */
+static void end_at_fault(Site *site) {
+    const DumpOptions *options = site->dumper->options;
+    const Code *code = &site->method->code;
+    size_t n_units_in_file = (size_t)(code->dex_end - code->units) / 2 - site->address;
+
+    if (site->insn.n_units && MIN(site->insn.n_units, (uint32_t)UNITS_SHOWN) <= n_units_in_file)
+        dump_line(site);
+    if (options->on_bad_instruction)
+        options->on_bad_instruction(options->context, site->dumper->dex, site->method->member->id,
+                                    site->address);
+}
+
 void dump_instructions(const Dumper *dumper, DumpedMethod *method) {
     Site site = {dumper, method, .address = 0};
 
     dump_title(dumper, method->member);
     for (; site.address < method->code.n_units; site.address += site.insn.n_units) {
-        if (!insn_decode(dumper->dialect.set, &method->code, site.address, &site.insn)) {
-            if (dumper->options->on_bad_instruction)
-                dumper->options->on_bad_instruction(dumper->options->context, dumper->dex, method->member->id,
-                                                    site.address);
-            return;
-        }
-        dump_raw_units(&site);
-        if (site.insn.info->code == OP_NOP)
-            dump_nop(&site);
-        else
-            dump_instruction(&site);
-        print_literal(dumper->out, "\n");
+        if (!insn_decode(dumper->dialect.set, &method->code, site.address, &site.insn))
+            return end_at_fault(&site);
+        dump_line(&site);
     }
 }

@@ -15,6 +15,8 @@ static void dump_map(Printer *out, const StoredMap *map) {
     } else if (map->format == STORED_MAP_DIFFERENTIAL) {
         print(out, "        (differential compression %u -> %u [%u -> %u])\n", PLAIN_HEADER_SIZE + plain_size,
               (uint32_t)map->bytes.size, plain_size, (uint32_t)map->body.size);
+    } else if (map->format != STORED_MAP_8_BIT && map->format != STORED_MAP_16_BIT) {
+        print(out, "        (unknown format %d!)\n", map->format);
     } else {
         for (const uint8_t *entry = map->body.data; entry < map->body.data + plain_size;
              entry += entry_size) {
@@ -30,8 +32,6 @@ static void dump_method_map(Printer *out, const Odex *odex, const ClassData *mem
     const char *name = dex_string(&odex->dex, dex_member_id(&odex->dex, DEX_METHODS, member->id).name);
     StoredMap map;
 
-    if (member->flags & ACC_MIRANDA) /* dexopt wrote none */
-        return;
     if (map_block_next(block, &map)) {
         print(out, "      #%d: 0x%08x %s\n", member->position, file_offset(odex, map.bytes.data), name);
         dump_map(out, &map);
@@ -40,6 +40,7 @@ static void dump_method_map(Printer *out, const Odex *odex, const ClassData *mem
     }
 }
 
+/* As dexdump, it gives each method the next map even where their numbers differ. */
 static void dump_block(Printer *out, const Odex *odex, ClassData member, MapBlock *block) {
     uint32_t n_direct = member.counts[DIRECT_METHODS], n_virtual = member.counts[VIRTUAL_METHODS];
 

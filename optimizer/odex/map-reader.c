@@ -35,9 +35,7 @@ bool map_block_next(MapBlock *block, StoredMap *map) {
 
     *map = (StoredMap){.bytes.data = reader->at};
     map->format = reader_u8(reader);
-    if (map->format < STORED_MAP_NONE || map->format > STORED_MAP_DIFFERENTIAL)
-        reader_fail(reader);
-    else if (map->format != STORED_MAP_NONE)
+    if (map->format >= STORED_MAP_8_BIT && map->format <= STORED_MAP_DIFFERENTIAL)
         read_body(reader, map);
     if (reader->failed)
         return false;

@@ -29,5 +29,5 @@ typedef struct MapBlock {
 uint32_t map_class_count(Bytes payload);
 MapBlock map_block(Bytes payload, uint32_t class_index);
 
-/* False if the format is unknown or the map runs past the payload. The block then ends. */
+/* False if the map runs past the payload. A map of an unknown format is taken to be that one byte. */
 bool map_block_next(MapBlock *block, StoredMap *map);

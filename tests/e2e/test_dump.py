@@ -1,24 +1,17 @@
 """dump on a DEX, an archive and an ODEX, also under the name dexdump."""
+import hashlib
 import os
 import pty
 import re
 import shutil
 import subprocess
+from pathlib import Path
 from xml.etree import ElementTree
 
 from inspection import FIELD, FRAMEWORK, InspectionCase
-from support import BUILD, KITKAT, SHARED, environment, main, needs, needs_shared
+from support import BUILD, SHARED, environment, main, needs_shared, run
 
 BU = FRAMEWORK / "bu.odex"
-
-
-def common_part(text):
-    """Leaves out what Debian's dexdump, which is ART's, prints differently from Dalvik's by design."""
-    text = re.sub(r"^      value         : .*\n", "", text, flags=re.M)
-    text = re.sub(r"^(proto_ids_\w+) +", r"\1", text, flags=re.M)
-    text = re.sub(r"#(float|double) \S+", r"#\1", text)
-    text = re.sub(r"\|\[.*", lambda title: title[0].replace("$", "."), text)
-    return re.sub(r"^        0x\w+ - 0x\w+ reg=\d+ \(null\) .*\n", "", text, flags=re.M)
 
 
 @needs_shared
@@ -26,30 +19,31 @@ class Text(InspectionCase):
     def dump(self, *words, **options):
         return self.ctl("dump", *words, **options).stdout
 
-    @needs(shutil.which("dexdump"), "needs Debian's dexdump")
-    def test_the_text_agrees_with_debians_dexdump(self):
-        for archive in (FRAMEWORK / "core-junit.jar", FRAMEWORK / "okhttp.jar", KITKAT / "system/app/Calculator.apk"):
-            with self.subTest(file=archive):
-                words = ["-d", "-f", "-h", self.extract(archive)]
-                peer = subprocess.run(["dexdump", *words], capture_output=True, errors="surrogateescape", timeout=120)
-                self.assert_same_text(common_part(self.dump(*words)), common_part(peer.stdout))
+    def test_text_and_status_are_those_of_androids_dexdump(self):
+        lines = Path(__file__).with_name("dexdump-digests.txt").read_text().splitlines()
+        recorded = [line.split() for line in lines if not line.startswith("#")]
+        self.assertGreater(len(recorded), 100)
+        for digest, status, *words in recorded:
+            with self.subTest(words=words):
+                done = run("dexoptctl", "dump", *words, cwd=SHARED, errors=None)
+                self.assertEqual((hashlib.sha256(done.stdout).hexdigest(), done.returncode), (digest, int(status)))
+
+    def test_odd_real_numbers_are_spelled_as_on_android(self):
+        spellings = {"const": {"7fc00000": "NaN", "ffc00000": "NaN", "ff800000": "-Inf", "80000000": "0.000000",
+                               "80000001": "-0.000000"},
+                     "const-wide": {"7ff0000000000000": "Inf", "8000000000000000": "0.000000"}}
+        code = "".join(f"{opcode} v0, 0x{bits}{'L' if len(bits) > 8 else ''}\n"
+                       for opcode, numbers in spellings.items() for bits in numbers)
+        dex = self.assemble("a.dex", ".class LA;\n.super Ljava/lang/Object;\n"
+                            f".method static f()V\n.registers 2\n{code}return-void\n.end method\n")
+        shown = re.findall(r"#(?:float|double) (\S+) // #(\w+)", self.dump("-d", dex))
+        self.assertEqual({bits: text for text, bits in shown}, spellings["const"] | spellings["const-wide"])
 
     def test_an_archive_prints_as_its_dex(self):
         archive = FRAMEWORK / "am.jar"
         dex = self.extract(archive)
         self.assert_same_text(self.tool("dexdump", "-dfh", "-t", "/nonexistent", archive).stdout,
                               self.dump("-dfh", dex).replace(str(dex), str(archive)))
-
-    def test_dalviks_quirks_are_kept(self):
-        text = self.dump("-d", "-f", BU)
-        self.assertTrue(text.startswith(f"Processing '{BU}'...\nOpened '{BU}', DEX version '035'\n"))
-        for part in ("magic               : 'dey\\n036\\0'\n", "signature           : 1b00...e402\n",
-                     "proto_ids_size       : 17\nproto_ids_off        : 580 (0x000244)\n",
-                     "0x30011 (PUBLIC FINAL VERIFIED OPTIMIZED)", "(RMAP)",
-                     "000438: f001 1100 0000                         |0000: +invoke-object-init/range {}, "):
-            self.assertIn(part, text)
-        self.assertRegex(text, r": \+iget-quick v\d+, v\d+, \[obj\+00\w\w\]\n")
-        self.assertRegex(text, r": \+invoke-virtual-quick \{v\d+, v\d+\}, \[(\w{4})\] // vtable #\1\n")
 
     def test_older_releases_have_their_own_instructions(self):
         for release, pattern in (("gingerbread", r"\+invoke-direct-empty \{v\d+\}, Ljava/lang/Object;.<init>"),
@@ -64,13 +58,6 @@ class Text(InspectionCase):
         self.assertEqual(text.count("\n  source_file_idx   : "),
                          sum(map(int, re.findall(r"^class_defs_size +: (\d+)", text, re.M))))
         self.assertNotIn("damaged", self.dump("-m", *files))
-
-    def test_register_maps_are_shown_in_each_format(self):
-        text = self.dump("-m", SHARED / "cases/link/register-map-formats/expected.odex")
-        for pattern in (r"\(no map\)", r"\n {8} +\w+:( \w\w)+\n", r"differential compression"):
-            self.assertRegex(text, pattern)
-        self.assertNotIn("Class descriptor", text)
-        self.assertTrue(self.dump("-m", FRAMEWORK / "bu.jar").endswith("'035'\nNo register maps found\n"))
 
     def test_xml_holds_only_the_public_api(self):
         file = FRAMEWORK / "core-junit.odex"
@@ -127,7 +114,7 @@ class Status(InspectionCase):
         file = self.changed_odex(BU, bytes.fromhex("f00111000000"), bytes.fromhex("3e0011000000"))
         done = self.ctl("dump", "-d", file)
         self.assertIn("Backup.<init>:()V\n      catches", done.stdout)
-        self.assertIn("<init>:()V: no instruction can be decoded at 0x0000", done.stderr)
+        self.assertIn("<init>:()V: the instruction at 0x0000 is unassigned", done.stderr)
 
     def test_wrong_usage_gives_2(self):
         for words in ((), ("-c", "-i", BU), ("-l", "json", BU), ("-z", BU), ("--json", BU)):
