@@ -26,6 +26,16 @@ typedef enum InstalldDialect {
     INSTALLD_4_4
 } InstalldDialect;
 
+/* ART sorts fields by name (5.0) or by kind, and from 6.0 packs them and fills the gaps that aligning leaves.
+ */
+typedef enum FieldLayout {
+    LAYOUT_DALVIK,
+    LAYOUT_BY_NAME,
+    LAYOUT_BY_KIND,
+    LAYOUT_FILLING_SMALLEST_GAP,
+    LAYOUT_FILLING_LARGEST_GAP,
+} FieldLayout;
+
 /* A plain value: copy it and change `vm_build` or `inlines` for a vendor's VM. All false is Android 4.4. */
 typedef struct Profile {
     const char *name; /* "4.0.3" */
@@ -55,6 +65,9 @@ typedef struct Profile {
     bool repeats_inherited_interfaces;
     bool implementations_must_be_public; /* even abstract ones */
     bool inline_methods_optional;
+    FieldLayout field_layout;
+    bool overrides_within_package; /* a package-private method is not overridden from another package */
+    bool resolves_boot_duplicates; /* a name that the input defines again still resolves, to the boot class */
 
     /* Verification */
     BranchGcPoints branch_gc_points;
@@ -64,6 +77,7 @@ typedef struct Profile {
     bool boolean_is_not_float;
     bool null_array_gives_opcode_type;
     bool ignores_invoke_kind;
+    bool narrows_after_instance_of; /* for observers only: Dalvik's verdicts never depend on it */
     bool truncates_switch_offset;
     uint32_t max_method_cells; /* registers × code units; 0 for any */
 

@@ -117,6 +117,7 @@ void class_build(ClassBuilder *builder, ClassDef def) {
     if (!class->fault && read_members(builder, def) && adopt_superclass(builder) &&
         adopt_interfaces(builder) && build_vtable(builder) && build_interface_table(builder) &&
         build_mirandas(builder))
-        build_field_layout(builder);
+        (builder->profile->field_layout == LAYOUT_DALVIK ? build_field_layout
+                                                         : build_art_field_layout)(builder);
     class->linear_alloc = (uint32_t)MIN(builder->linear_alloc, MAX_LINKED_BYTES + 1);
 }

@@ -36,3 +36,4 @@ bool build_vtable(ClassBuilder *builder);
 bool build_interface_table(ClassBuilder *builder);
 bool build_mirandas(ClassBuilder *builder);
 bool build_field_layout(ClassBuilder *builder);
+bool build_art_field_layout(ClassBuilder *builder);

@@ -264,7 +264,8 @@ static uint32_t find_type(Linker *linker, const char *descriptor) {
     uint32_t number = in_boot != NO_NUMBER ? in_boot : in_input;
     if (number == NO_NUMBER || linker_class(linker, number)->fault)
         return TYPE_CACHED_MISSING;
-    bool is_ambiguous = in_boot != NO_NUMBER && in_input != NO_NUMBER && n_dimensions == 0;
+    bool is_ambiguous = in_boot != NO_NUMBER && in_input != NO_NUMBER && n_dimensions == 0 &&
+                        !linker->scope.profile->resolves_boot_duplicates;
     return type_ref(number, n_dimensions) | (is_ambiguous ? TYPE_CACHED_AMBIGUOUS : 0);
 }
 

@@ -121,7 +121,7 @@ static const Member *find_in_class(const Class *class, bool is_array, Lookup loo
     return method;
 }
 
-static const Member *find(Linker *linker, TypeRef named, Lookup lookup, uint32_t id, Miss *miss) {
+const Member *resolve_find(Linker *linker, TypeRef named, Lookup lookup, uint32_t id, Miss *miss) {
     bool is_array = type_dimensions(named);
     const Class *class = linker_base_class(linker, is_array ? linker->core[CORE_OBJECT] : named);
     Signature signature = signature_of_id(&linker->input, lookup_table(lookup), id);
@@ -154,7 +154,8 @@ static TypeRef resolve_owner(Linker *linker, const Class *referrer, Lookup looku
 const Member *resolve_afresh(Linker *linker, const Class *referrer, Lookup lookup, uint32_t id, Miss *miss) {
     TypeRef named = resolve_owner(linker, referrer, lookup, id, miss);
 
-    return named ? check_access(linker, referrer, lookup, find(linker, named, lookup, id, miss), miss) : NULL;
+    return named ? check_access(linker, referrer, lookup, resolve_find(linker, named, lookup, id, miss), miss)
+                 : NULL;
 }
 
 static const Member *cell_member(uintptr_t cell) {
@@ -184,7 +185,7 @@ const Member *resolve_slowly(Resolver *resolver, const Class *referrer, Lookup l
 
     TypeRef named = resolve_owner(linker, referrer, lookup, id, miss);
     if (!named || !member || (known & CELL_LOOKUP) != (lookup & CELL_LOOKUP)) {
-        member = named ? find(linker, named, lookup, id, miss) : NULL;
+        member = named ? resolve_find(linker, named, lookup, id, miss) : NULL;
         bool is_public = member && linker_base_class(linker, named)->flags & ACC_PUBLIC;
         uintptr_t marks = (lookup & CELL_LOOKUP) | (is_public ? CELL_OWNER_IS_PUBLIC : 0);
         remember(resolver, cell, member ? (uintptr_t)member | marks : CELL_FAILED);

@@ -69,6 +69,9 @@ static inline Lookup lookup_for_rule(Rule rule) {
  */
 TypeRef resolve_type(Linker *linker, const Class *referrer, uint32_t type_index, Miss *miss);
 
+/* The search alone, for no referrer. */
+const Member *resolve_find(Linker *linker, TypeRef named, Lookup lookup, uint32_t id, Miss *miss);
+
 /* The search and the access check, without the memo. */
 const Member *resolve_afresh(Linker *linker, const Class *referrer, Lookup lookup, uint32_t id, Miss *miss);
 

@@ -35,11 +35,27 @@ static const Member *find_declared(const Class *class, const Signature *signatur
     return method;
 }
 
+static bool may_override(const Class *class, const Member *method) {
+    return method->flags & (ACC_PUBLIC | ACC_PROTECTED) || class_package_names_equal(class, method->owner);
+}
+
+/* ART's rule, by which several slots can hold one signature. */
+static const Member *find_overridable(Class *class, const Signature *signature) {
+    class->repeats_slots = true;
+    for (uint32_t slot = 0; slot < class->super->n_slots; slot++)
+        if (member_matches(class->vtable[slot], signature) && may_override(class, class->vtable[slot]))
+            return class->vtable[slot];
+    return NULL;
+}
+
 static bool take_slot(ClassBuilder *builder, Member *method) {
     Class *class = builder->class;
     Signature signature = signature_of_member(method);
     const Member *overridden = find_declared(class->super, &signature);
 
+    if (overridden && builder->profile->overrides_within_package &&
+        (class->repeats_slots || !may_override(class, overridden)))
+        overridden = find_overridable(class, &signature);
     method->place = overridden ? overridden->place : class->n_slots++;
     if (overridden && class->vtable[method->place]->flags & ACC_FINAL)
         return builder_fail(builder, LINK_OVERRIDES_FINAL, member_name(method));

@@ -120,7 +120,7 @@ static inline bool need_type(Verifier *verifier, uint32_t type_index, TypeRef *t
 
 static inline const Member *need_member(Verifier *verifier, Lookup lookup, uint32_t id) {
     Miss miss;
-    const Member *member = unlikely(verifier->defers)
+    const Member *member = unlikely(verifier->defers) && verifier->resolver->in_order
                                ? resolve_afresh(verifier->linker, verifier->class, lookup, id, &miss)
                                : resolve_member(verifier->resolver, verifier->class, lookup, id, &miss);
 

@@ -23,14 +23,19 @@ typedef struct Failure {
     char reason[600];
 } Failure;
 
+typedef enum Visit {
+    VISIT_APPLY_RULE,
+    VISIT_FALL_THROUGH, /* the observer has done the rest */
+    VISIT_END_PATH,
+} Visit;
+
 /*
  * Lets other work use the type inference. `visit` is called before each rule, with the types in
  * `verifier->line`; the last visit of an address has the final ones. It may change those types, and must
- * replace a rewritten instruction by the plain one. Returning false ends this path.
+ * replace a rewritten instruction by the plain one.
  */
 typedef struct Observer {
-    bool (*visit)(struct Observer *observer, Verifier *verifier, Insn *insn);
-    InstructionSet set;
+    Visit (*visit)(struct Observer *observer, Verifier *verifier, Insn *insn);
     bool ignores_type_errors;
 } Observer;
 
@@ -41,7 +46,7 @@ struct Verifier {
     const Profile *profile;
     InstructionSet set;
     bool makes_maps; /* keeps a line at each GC point, which can change a verdict */
-    bool defers;     /* acts as the VM does at first use: goes on past a deferred failure, and has no memo */
+    bool defers;     /* acts as the VM does at first use: goes on past a deferred failure */
     Observer *observer;
     TypeRules rules;
 
@@ -77,3 +82,9 @@ bool verify_class(Verifier *verifier, const Class *class, Buffer *maps);
 
 /* The block of a class that counts as verified without a look at its code. */
 void append_empty_maps(const Class *class, Buffer *maps);
+
+/*
+ * For an observer, at any instruction: ART's rule that a register has the tested class on the branch where
+ * instance-of held. Does nothing unless the profile has that rule.
+ */
+Visit narrow_after_instance_of(Verifier *verifier, const Insn *insn);

@@ -32,7 +32,7 @@ static inline bool may_flow_to(Verifier *verifier, uint32_t address) {
                   address);
 }
 
-static bool branch_to(Verifier *verifier, uint32_t target) {
+bool branch_to(Verifier *verifier, uint32_t target) {
     if (!may_flow_to(verifier, target))
         return false;
     send_to_target(verifier, verifier->line, target);
@@ -74,8 +74,10 @@ static bool goes_on_after_failure(const Verifier *verifier) {
 static ALWAYS_INLINE bool apply(Verifier *verifier, Insn *insn, uint32_t place, unsigned *flow) {
     if (unlikely(place & PLACE_BAD_REGISTER))
         return reject(verifier, "it names a register beyond the method's %u", verifier->code.n_registers);
-    if (unlikely(verifier->observer) && !verifier->observer->visit(verifier->observer, verifier, insn)) {
-        *flow &= EDGE_THROW;
+    Visit visit = unlikely(verifier->observer) ? verifier->observer->visit(verifier->observer, verifier, insn)
+                                               : VISIT_APPLY_RULE;
+    if (visit != VISIT_APPLY_RULE) {
+        *flow &= visit == VISIT_END_PATH ? EDGE_THROW : EDGE_NEXT;
     } else if (unlikely(!rule_functions[insn->info->rule](verifier, insn))) {
         *flow &= EDGE_THROW;
         return goes_on_after_failure(verifier);

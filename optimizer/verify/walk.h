@@ -50,6 +50,9 @@ bool for_each_handler(Verifier *verifier, HandlerVisitor *visit, void *context);
 bool check_statically(Verifier *verifier);
 bool walk_method(Verifier *verifier);
 
+/* Sends the current line along an ordinary edge. */
+bool branch_to(Verifier *verifier, uint32_t target);
+
 static inline RegType *stored_line(const Verifier *verifier, uint32_t address) {
     return verifier->line + (size_t)(verifier->places[address] >> PLACE_LINE_SHIFT) * verifier->stride;
 }
