@@ -1,6 +1,5 @@
 """A daemon on an installd socket in a scratch root, and a client that speaks as the package manager does."""
 import os
-import resource
 import shutil
 import socket
 import struct
@@ -69,11 +68,8 @@ class InstalldCase(support.Case):
         self.address = str(self.scratch / "installd")
         self.log = self.scratch / "log"
 
-    def spawn(self, *words, max_files=None, **env):
+    def spawn(self, *words, prepare=None, **env):
         """Start the daemon as Android's init does: on a socket that is bound and not listening."""
-        def limit():
-            resource.setrlimit(resource.RLIMIT_NOFILE, (max_files, max_files))
-
         if os.path.exists(self.address):
             os.unlink(self.address)
         with socket.socket(socket.AF_UNIX) as listener, self.log.open("a") as log:
@@ -81,7 +77,7 @@ class InstalldCase(support.Case):
             self.daemon = subprocess.Popen(
                 [support.BUILD / "dexoptd", "--root", self.root, "--socket", self.scratch / "control", *words],
                 env=support.environment(ANDROID_SOCKET_installd=listener.fileno(), **env), umask=0o077,
-                pass_fds=[listener.fileno()], stderr=log, preexec_fn=limit if max_files else None)
+                pass_fds=[listener.fileno()], stderr=log, preexec_fn=prepare)
         self.addCleanup(self.daemon.wait)
         self.addCleanup(self.daemon.kill)
 

@@ -3,6 +3,7 @@ import fcntl
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import threading
@@ -220,7 +221,7 @@ class Interruptions(PassCase):
 
     def test_a_pass_goes_on_under_reloaded_settings(self):
         self.configure(min_free_space="1000000G")
-        self.daemon.send_signal(1)
+        self.daemon.send_signal(signal.SIGHUP)
         self.assertEqual(self.answer_of(self.request)["condition"], "storage")
 
     def test_cancel_ends_a_pass(self):

@@ -1,9 +1,12 @@
 """installd's file work where it must differ from Android's: planted links, deep trees, bad ids."""
+import ctypes
 import os
+import resource
 
 import support
 from installd_support import APP, InstalldCase, access, write
 
+PR_CAPBSET_DROP, CAP_CHOWN = 24, 0
 EVERYTHING = 2**62
 DEPTH = 2100  # longer than PATH_MAX, and more than the daemon may have descriptors
 
@@ -86,16 +89,17 @@ class PlantedLinks(InstalldCase):
 class DeepTrees(InstalldCase):
     def setUp(self):
         super().setUp()
-        self.start(max_files=128)
+        self.start(prepare=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (128, 128)))
         self.package = self.install("a")
         self.addCleanup(self.expect, "remove a 0")
         fd = os.open(self.package, os.O_RDONLY)
         self.space = 0
-        for name in ["cache"] + ["d"] * DEPTH:
+        for depth, name in enumerate(["cache"] + ["d"] * DEPTH):
             os.mkdir(name, dir_fd=fd)
             above, fd = fd, os.open(name, os.O_RDONLY, dir_fd=fd)
             os.close(above)
-            os.close(os.open("f", os.O_CREAT, dir_fd=fd))
+            if depth % 100 == 0:
+                os.close(os.open("f", os.O_CREAT, dir_fd=fd))
             self.space += os.fstat(fd).st_blocks * 512
         os.close(fd)
 
@@ -182,6 +186,14 @@ class Start(InstalldCase):
             self.start()
             self.assertEqual(os.listdir(self.data / "media/0"), ["photo"])
             self.stop()
+
+    def test_an_install_that_fails_midway_leaves_no_folder(self):
+        (self.data / "user").mkdir()
+        self.start("--release", "4.1", prepare=lambda: ctypes.CDLL(None).prctl(PR_CAPBSET_DROP, CAP_CHOWN, 0, 0, 0))
+        self.expect("install a 10050 10050", "-1")
+        self.expect("mkuserdata a 10050 0", "-1")
+        self.assertIn("set up the folder a", self.log.read_text())
+        self.assertEqual(os.listdir(self.data / "data"), [])
 
     def test_android_data_moves_all_but_the_cache(self):
         (self.root / "other/data").mkdir(parents=True)
