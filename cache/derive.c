@@ -10,10 +10,8 @@ typedef struct Comparison {
     OptimizeRequest request;
     Draft closest;
     size_t distance; /* of `closest`: the bytes that differ in the DEX */
-    Error error;
+    Error error;     /* of a derivation that failed; trouble such as lack of memory leaves the case open */
 } Comparison;
-
-typedef enum Match { MATCH_NONE, MATCH_EXACT, MATCH_FAILED } Match;
 
 static void comparison_free(Comparison *comparison) {
     draft_free(&comparison->closest);
@@ -52,10 +50,9 @@ static bool equals_output(const Odex *stored, const Output *output) {
                        buffer_bytes(&output->tail));
 }
 
-static bool derive(Comparison *comparison, const Target *target, Draft *draft) {
+static bool derive(const Comparison *comparison, const Target *target, Draft *draft, Error *error) {
     OptimizeRequest request = comparison->request;
     CLEANUP(report_free) Report report = {0};
-    Error *error = &comparison->error;
 
     request.target = target;
     request.source = comparison->stored->dependencies.source; /* a sibling's time may differ */
@@ -69,13 +66,17 @@ static bool derive(Comparison *comparison, const Target *target, Draft *draft) {
     return optimize(&draft->input, &request, &draft->output, &report, error);
 }
 
-static Match try_target(Comparison *comparison, const Target *target) {
+static bool matches_target(Comparison *comparison, const Target *target) {
     CLEANUP(draft_free) Draft draft = {0};
+    Error error;
 
-    if (!derive(comparison, target, &draft))
-        return MATCH_FAILED;
+    if (!derive(comparison, target, &draft, &error)) {
+        if (comparison->error.kind != ERROR_SYSTEM)
+            comparison->error = error;
+        return false;
+    }
     if (equals_output(comparison->stored, &draft.output))
-        return MATCH_EXACT;
+        return true;
 
     size_t distance = count_differences(comparison->stored->dex.bytes, draft.output.dex);
     if (distance < comparison->distance) {
@@ -84,7 +85,7 @@ static Match try_target(Comparison *comparison, const Target *target) {
         comparison->distance = distance;
         draft = farther;
     }
-    return MATCH_NONE;
+    return false;
 }
 
 /* On success `other` is the target that gives the stored file. */
@@ -103,7 +104,7 @@ static bool find_other_target(Comparison *comparison, Target *other) {
             other->arch = wanted->arch == ARCH_ARM ? ARCH_X86 : ARCH_ARM;
         else if (strcmp(flags_format(other->flags, text), wanted_text) == 0)
             continue;
-        if (try_target(comparison, other) == MATCH_EXACT)
+        if (matches_target(comparison, other))
             return true;
     }
     return false;
@@ -114,9 +115,9 @@ void derive_and_compare(Verdict *verdict, const Odex *stored, const Source *sour
     char text[FLAGS_TEXT_SIZE], wanted_text[FLAGS_TEXT_SIZE];
     Target other;
 
-    if (try_target(&comparison, request.target) == MATCH_EXACT)
+    if (matches_target(&comparison, request.target))
         return;
-    if (find_other_target(&comparison, &other)) {
+    if (comparison.error.kind != ERROR_SYSTEM && find_other_target(&comparison, &other)) {
         verdict_set(verdict, VERDICT_OTHER_FLAGS,
                     "properly made, but with the flags %s for %s in place of %s for %s",
                     flags_format(other.flags, text), arch_name(other.arch),

@@ -9,7 +9,8 @@ libdexoptd_a_SOURCES += \
 	cache/source.h cache/staged.c cache/staged.h cache/task.c cache/task.h cache/trace.c cache/trace.h \
 	cache/verdict.c cache/verdict.h cli/audit.c cli/prune.c
 
-unit_tests += tests/unit/test-archive tests/unit/test-names tests/unit/test-staged
+unit_tests += tests/unit/test-archive tests/unit/test-cache-memory tests/unit/test-names tests/unit/test-staged
+tests_unit_test_cache_memory_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=calloc,--wrap=malloc,--wrap=realloc,--wrap=strdup
 tests_unit_test_staged_LDFLAGS = $(AM_LDFLAGS) \
 	-Wl,--wrap=access,--wrap=fchmod,--wrap=fchown,--wrap=flock,--wrap=fstat,--wrap=fstat64,--wrap=fstatat \
 	-Wl,--wrap=fstatat64,--wrap=fsync,--wrap=linkat,--wrap=openat,--wrap=openat64,--wrap=renameat,--wrap=write
