@@ -97,7 +97,7 @@ static bool print_json(const Run *run, Json *document, Error *error) {
 }
 
 static bool run_preopt(Command *command, Error *error) {
-    const System *system = buildable_system(command_system_at(command, command->operands[0], error), error);
+    const System *system = command_system_at(command, command->operands[0], error);
     if (!system)
         return false;
 

@@ -1,11 +1,5 @@
 #include "cli/results.h"
 
-const System *buildable_system(const System *system, Error *error) {
-    return system && system_require_dalvik(system, error) && system_require_boot_classpath(system, error)
-               ? system
-               : NULL;
-}
-
 void result_add_json(Json *object, const FileResult *result) {
     static const char *const names[N_RESULT_KINDS] = {[RESULT_WRITTEN] = "written",
                                                       [RESULT_FRESH] = "fresh",

@@ -5,9 +5,6 @@
 #include "cli/command.h"
 #include "cli/json.h"
 
-/* Passes on a system that ODEX files can be built for. Any other, or NULL, gives NULL. */
-const System *buildable_system(const System *system, Error *error);
-
 /* "file", "result", "output", "cause" and, after a failure, the error. */
 void result_add_json(Json *object, const FileResult *result);
 

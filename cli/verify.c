@@ -98,7 +98,7 @@ static void on_result(void *context, const FileResult *result) {
 }
 
 static bool run_verify(Command *command, Error *error) {
-    const System *system = buildable_system(command_system(command, error), error);
+    const System *system = command_system(command, error);
     if (!system)
         return false;
 

@@ -3,7 +3,7 @@
 #include "base/io.h"
 #include "base/text.h"
 #include "optimizer/dex/insn.h"
-#include "optimizer/profile.h"
+#include "optimizer/odex/lookup.h"
 
 static bool take_sample(void *context, const Witness *witness) {
     Sample *sample = context;
@@ -61,34 +61,19 @@ static void add_code_traits(const Code *code, Traits *traits) {
     }
 }
 
-/* DEX_NO_INDEX if the file does not name the type. */
-static uint32_t find_type(const Dex *dex, const char *descriptor) {
-    for (uint32_t low = 0, high = dex->counts[DEX_TYPES]; low < high;) {
-        uint32_t middle = low + (high - low) / 2;
-        int order = strcmp(dex_descriptor(dex, middle), descriptor);
-        if (order == 0)
-            return middle;
-        if (order < 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return DEX_NO_INDEX;
-}
-
-/* One well-chosen class tells as much as the whole core library, at a hundredth of the cost. */
+/* One well-chosen class tells as much as the whole core library. */
 static Traits core_class_traits(const Sample *sample, const Root *root, const char *descriptor) {
     CLEANUP(file_unmap) Bytes mapping = {0};
     Traits traits = {0};
     Odex odex;
     Code code;
 
-    if (!sample->is_core || !open_sample(sample, root, &mapping, &odex))
+    if (!sample->is_core || !open_sample(sample, root, &mapping, &odex) ||
+        !lookup_is_well_formed(odex.lookup))
         return traits;
     const Dex *dex = &odex.dex;
-    uint32_t type = find_type(dex, descriptor), index = 0;
-    while (index < dex->counts[DEX_CLASSES] && dex_class_def(dex, index).type != type)
-        index++;
+    LookupKey key = lookup_key(descriptor);
+    uint32_t index = lookup_find(odex.lookup, dex, &key); /* an absent class reads as an empty one */
     traits.is_quickened = dex_class_flags(dex, index) & ACC_CLASS_QUICKENED;
     for (ClassData data = dex_class_data(dex, dex_class_def(dex, index).data_offset); class_data_next(&data);)
         if (data.code_offset && dex_code(dex, data.code_offset, &code))
