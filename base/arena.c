@@ -2,8 +2,8 @@
 
 #include "base/pages.h"
 
-#define SMALLEST_BLOCK (128 * KIB)
-#define LARGEST_BLOCK (2 * MIB)
+#define SMALLEST_BLOCK (4 * KIB)
+#define LARGEST_BLOCK (256 * KIB)
 enum { ALIGNMENT = 8 };
 
 typedef struct ArenaBlock {
@@ -13,7 +13,7 @@ typedef struct ArenaBlock {
 } ArenaBlock;
 
 static bool add_block(Arena *arena, size_t n_bytes) {
-    size_t usual = arena->total < LARGEST_BLOCK / 2 ? MAX(arena->total, SMALLEST_BLOCK) : LARGEST_BLOCK;
+    size_t usual = MIN(MAX(arena->total, SMALLEST_BLOCK), LARGEST_BLOCK);
 #ifdef __SANITIZE_ADDRESS__
     usual = 0; /* a block for each allocation, so that overruns show */
 #endif

@@ -1,44 +1,32 @@
 #include "base/pages.h"
 
+#include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define __SANITIZE_ADDRESS__ 1
-#endif
-#endif
-
-/* The address sanitizer sees overruns only in what malloc gave. */
-#ifdef __SANITIZE_ADDRESS__
-#define SMALLEST_MAPPING SIZE_MAX
-#else
-#define SMALLEST_MAPPING (64 * KIB)
-#endif
 #define HUGE_PAGE (2 * MIB)
+#define RESERVE (sizeof(void *) * 24 * MIB) /* of address space only */
+#define LARGEST_ON_HEAP (sizeof(void *) * 4 * MIB)
 
-static uint8_t *map(size_t size) {
-    void *data = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    return data == MAP_FAILED ? NULL : data;
-}
+static void *volatile filler;
 
-/* Recent kernels align a mapping to a huge page if its length is a multiple of one. */
-static size_t mapped_size(size_t size) {
-    return size < HUGE_PAGE ? size : align_up(size, HUGE_PAGE);
-}
+void pages_prefer_huge(void) {
+    const size_t usual_growth = 128 * KIB, bookkeeping = 64;
 
-MutableBytes pages_new(size_t size) {
-    if (size > SIZE_MAX / 2)
-        return (MutableBytes){0};
-    uint8_t *data = size < SMALLEST_MAPPING ? calloc(MAX(size, 1), 1) : map(mapped_size(size));
-    if (data && size >= SMALLEST_MAPPING && size >= HUGE_PAGE)
-        (void)madvise(data, size, MADV_HUGEPAGE);
-    return (MutableBytes){data, data ? size : 0};
-}
+    /* A sanitizer's allocator refuses these settings. */
+    if (!mallopt(M_MMAP_THRESHOLD, LARGEST_ON_HEAP / 2) || !mallopt(M_TRIM_THRESHOLD, 2 * RESERVE))
+        return;
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_TOP_PAD, RESERVE);
+    uintptr_t start = (uintptr_t)(filler = malloc(2 * usual_growth)), end = (uintptr_t)sbrk(0);
+    mallopt(M_TOP_PAD, (int)usual_growth);
 
-void pages_free(MutableBytes *pages) {
-    if (pages->size < SMALLEST_MAPPING)
-        free(pages->data);
-    else
-        munmap(pages->data, mapped_size(pages->size));
-    *pages = (MutableBytes){0};
+    uintptr_t boundary = align_up(start + 2 * usual_growth + 2 * bookkeeping, HUGE_PAGE);
+    if (!start || boundary >= end || end - start > 2 * RESERVE ||
+        madvise((void *)boundary, (end - boundary) & -HUGE_PAGE, MADV_HUGEPAGE) < 0)
+        return;
+
+    /* Uses up, without touching them, the small pages below the first huge one. */
+    free(filler);
+    filler = malloc(boundary - start - bookkeeping);
 }

@@ -3,6 +3,7 @@
 #include <signal.h>
 #include <stdio.h>
 
+#include "base/pages.h"
 #include "cli/arguments.h"
 #include "cli/help.h"
 #include "cli/json.h"
@@ -37,6 +38,7 @@ int main(int argc, char **argv) {
     CLEANUP(command_free) Command command;
     Error error = {0};
 
+    pages_prefer_huge();
     signal(SIGXFSZ, SIG_IGN); /* a file size limit is then a failed write, which is cleaned up */
     if (!arguments_parse(&command, argc, argv, &error)) {
         int status = fail(&command, &error);

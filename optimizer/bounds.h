@@ -12,5 +12,6 @@
 #define MAX_CLASSES (1u << 22)              /* in the input and the boot classpath together */
 #define MAX_HIERARCHY_DEPTH 8192u           /* through superclasses and interfaces */
 #define MAX_LINKED_BYTES (64 * MIB)         /* of LinearAlloc; four times what any VM has */
+#define MAX_METHOD_UNITS (1u << 21)         /* the length of one method */
 #define MAX_METHOD_CELLS (1u << 26)         /* registers × branch targets and GC points, in one method */
 #define MAX_VERIFY_WORK ((uint64_t)1 << 32) /* registers copied and merged, in one file */

@@ -55,33 +55,43 @@ static uint8_t *put_changes(const Encoder *encoder, uint8_t *key, uint8_t *start
 }
 
 static uint8_t *put_stream(const Encoder *encoder, uint8_t *out) {
-    const MapLines *lines = encoder->lines;
+    const uint32_t *addresses = encoder->lines->addresses, count = encoder->lines->count,
+                   n_words = encoder->n_words;
+    const uint64_t *vector = encoder->lines->vectors;
 
-    *out++ = (uint8_t)(lines->addresses[0] | (encoder->address_size == 2 ? 0x80 : 0));
-    out = put_vector(encoder, out, lines->vectors);
-    for (uint32_t i = 1; i < lines->count; i++) {
-        uint32_t distance = lines->addresses[i] - lines->addresses[i - 1];
+    *out++ = (uint8_t)(addresses[0] | (encoder->address_size == 2 ? 0x80 : 0));
+    out = put_vector(encoder, out, vector);
+    for (uint32_t i = 1; i < count; i++) {
+        uint32_t distance = addresses[i] - addresses[i - 1];
         uint8_t *key = out++;
 
+        vector += n_words;
+        uint64_t changed = n_words == 1 ? vector[0] ^ vector[-1] : UINT64_MAX;
         *key = (uint8_t)MIN(distance - 1, KEY_LONG_DISTANCE);
-        if (*key == KEY_LONG_DISTANCE)
+        if (distance > KEY_LONG_DISTANCE)
             out = store_uleb(out, distance);
-        out = put_changes(encoder, key, out, lines->vectors + (size_t)i * encoder->n_words);
+        if (changed >> 16 | (changed & (changed - 1)))
+            out = put_changes(encoder, key, out, vector);
+        else /* the usual case, in short: no change, or one low register */
+            *key |= (uint8_t)(__builtin_ctz((unsigned)changed | 1u << 16) << 4 |
+                              (changed ? 0 : KEY_COUNTS_CHANGES));
     }
     return out;
 }
 
 /* Returns NULL if the plain form, of `plain_size` bytes, is to be used. */
 static uint8_t *put_differential(const Encoder *encoder, uint8_t *out, size_t plain_size) {
+    uint8_t length[MAX_ULEB_SIZE];
+
     if (encoder->lines->count < 2 || encoder->lines->addresses[0] >= 0x80)
         return NULL;
-
-    uint8_t *stream = out + MAX_ULEB_SIZE;
-    size_t size = (size_t)(put_stream(encoder, stream) - stream);
-    uint8_t *after_length = store_uleb(out, (uint32_t)size);
-    if ((size_t)(after_length - out) + size >= plain_size)
+    size_t size = (size_t)(put_stream(encoder, out + 1) - (out + 1));
+    size_t length_size = (size_t)(store_uleb(length, (uint32_t)size) - length);
+    if (length_size + size >= plain_size)
         return NULL;
-    return (uint8_t *)memmove(after_length, stream, size) + size;
+    if (length_size > 1)
+        memmove(out + length_size, out + 1, size);
+    return store_uleb(out, (uint32_t)size) + size;
 }
 
 static uint8_t *put_plain(const Encoder *encoder, uint8_t *out) {

@@ -117,29 +117,44 @@ static bool needs_return_barrier(const Site *site, const Member *method) {
            (site->class->is_finalizable || site->class->has_final_field);
 }
 
+static inline bool names_member(const OpcodeInfo *info) {
+    return (info->rule >= RULE_IGET) & (info->rule <= RULE_INVOKE_STATIC) & !info->is_rewrite;
+}
+
+/* Returns false if the work on the class is to end here. */
+static inline bool rewrite(const Site *site, bool needs_barrier) {
+    const OpcodeInfo *info = site->insn.info;
+
+    if (!names_member(info)) {
+        if (needs_barrier && info->code == OP_RETURN_VOID)
+            set_opcode(site, OP_RETURN_VOID_BARRIER);
+    } else if (info->rule <= RULE_SPUT) {
+        rewrite_field_access(site);
+    } else {
+        return rewrite_call(site);
+    }
+    return true;
+}
+
 /* Stops at what cannot be decoded, where Dalvik would loop for ever. */
 static bool quicken_method(Site *site, const Member *method) {
     InstructionSet set = {dalvik_opcodes, site->profile->has_jumbo};
     bool needs_barrier = needs_return_barrier(site, method);
     Code code;
-    Insn insn;
 
     if (!method->code_offset || method->dex != site->dex || !dex_code(site->dex, method->code_offset, &code))
         return true;
-    for (uint32_t address = 0; address < code.n_units && insn_decode(set, &code, address, &insn);
-         address += insn.n_units) {
-        Rule rule = insn.info->rule;
-        bool names_member = rule >= RULE_IGET && rule <= RULE_INVOKE_STATIC && !insn.info->is_rewrite;
-        if (!names_member && !(needs_barrier && insn.info->code == OP_RETURN_VOID))
+    for (uint32_t address = 0; address < code.n_units;) {
+        const OpcodeInfo *info = &dalvik_opcodes[code.units[2 * (size_t)address]];
+        if (!names_member(info) & (info->rule > RULE_NOP) & !needs_barrier) {
+            address += info->n_units; /* most instructions need no more than their width */
             continue;
-
+        }
+        if (!insn_decode(set, &code, address, &site->insn))
+            break;
         site->at = code.units + 2 * (size_t)address;
-        site->insn = insn;
-        if (!names_member)
-            set_opcode(site, OP_RETURN_VOID_BARRIER);
-        else if (rule <= RULE_SPUT)
-            rewrite_field_access(site);
-        else if (!rewrite_call(site))
+        address += site->insn.n_units;
+        if (!rewrite(site, needs_barrier))
             return false;
     }
     return true;

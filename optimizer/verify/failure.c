@@ -42,6 +42,13 @@ bool mistyped(Verifier *verifier, uint32_t reg, const char *needed) {
     if (reg == verifier->code.n_registers)
         return reject(verifier, "the instruction before leaves %s as its result, but this one needs %s", held,
                       needed);
+    bool stands_in = reg_is_class(verifier->line[reg]) &&
+                     type_base(verifier->line[reg]) == verifier->linker->core[CORE_OBJECT];
+    if (stands_in && verifier->missing_type != DEX_NO_INDEX)
+        return fail_for_missing_class(verifier)(
+            verifier,
+            "v%u holds %s, but the instruction needs %s; Object stands in for %.200s, which is missing", reg,
+            held, needed, dex_descriptor(verifier->dex, verifier->missing_type));
     return reject(verifier, "v%u holds %s, but the instruction needs %s", reg, held, needed);
 }
 

@@ -1,12 +1,8 @@
 #include "optimizer/verify/rules.h"
 
-/* The instruction that alone leads to `*address`, which is moved to it. */
-static bool step_back(const Verifier *verifier, uint32_t *address, Insn *insn) {
-    if (verifier->places[*address] & PLACE_TARGET)
-        return false;
-    while (!(verifier->places[--*address] & PLACE_START))
-        continue;
-    return insn_decode(verifier->set, &verifier->code, *address, insn);
+/* The instruction before, if it has this rule and nothing else leads here. */
+static const Step *only_predecessor(const Step *step, Rule rule) {
+    return !(step->marks & STEP_TARGET) && step[-1].insn.info->rule == rule ? step - 1 : NULL;
 }
 
 static bool is_downcast(Linker *linker, RegType held, TypeRef tested) {
@@ -18,24 +14,22 @@ static bool is_downcast(Linker *linker, RegType held, TypeRef tested) {
 
 Visit narrow_after_instance_of(Verifier *verifier, const Insn *insn) {
     Opcode opcode = insn->info->code;
-    uint32_t address = verifier->address, target = address + insn->index;
-    Insn test, move;
-
-    if ((opcode != OP_IF_EQZ && opcode != OP_IF_NEZ) || !verifier->profile->narrows_after_instance_of ||
-        !step_back(verifier, &address, &test) || test.info->rule != RULE_INSTANCE_OF || test.a != insn->a ||
-        test.a == test.b)
+    if ((opcode != OP_IF_EQZ && opcode != OP_IF_NEZ) || !verifier->profile->narrows_after_instance_of)
         return VISIT_APPLY_RULE;
-    RegType *line = verifier->line, held = line[test.b];
-    TypeRef tested = linker_type(verifier->linker, test.index);
+    const Step *test = only_predecessor(step_at(verifier, verifier->address), RULE_INSTANCE_OF);
+    if (!test || test->insn.a != insn->a || test->insn.a == test->insn.b)
+        return VISIT_APPLY_RULE;
+    uint32_t reg = test->insn.b;
+    RegType *line = verifier->line, held = line[reg];
+    TypeRef tested = linker_type(verifier->linker, test->insn.index);
     if (!is_downcast(verifier->linker, held, tested))
         return VISIT_APPLY_RULE;
 
     /* A register above 15 is moved down for the test, and is narrowed with its copy. */
-    bool is_copy = step_back(verifier, &address, &move) && move.info->rule == RULE_MOVE && move.a == test.b &&
-                   move.b != test.a;
-    uint32_t original = is_copy ? move.b : test.b;
-    line[test.b] = line[original] = opcode == OP_IF_NEZ ? tested : held;
-    bool flows = branch_to(verifier, target);
-    line[test.b] = line[original] = opcode == OP_IF_NEZ ? held : tested;
+    const Step *move = only_predecessor(test, RULE_MOVE);
+    uint32_t original = move && move->insn.a == reg && move->insn.b != insn->a ? move->insn.b : reg;
+    line[reg] = line[original] = opcode == OP_IF_NEZ ? tested : held;
+    bool flows = branch_to(verifier, verifier->address + insn->index);
+    line[reg] = line[original] = opcode == OP_IF_NEZ ? held : tested;
     return flows ? VISIT_FALL_THROUGH : VISIT_END_PATH;
 }

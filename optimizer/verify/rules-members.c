@@ -38,10 +38,15 @@ static ALWAYS_INLINE const Member *need_field(Verifier *verifier, const Insn *in
     return field && check_field_holder(verifier, insn, field) ? field : NULL;
 }
 
+/* A missing class counts as Object, and so does a missing array. */
 static inline RegType field_type(Verifier *verifier, const Insn *insn) {
-    TypeRef type = linker_type(verifier->linker, dex_member_id(verifier->dex, DEX_FIELDS, insn->index).type);
+    uint32_t type_index = dex_member_id(verifier->dex, DEX_FIELDS, insn->index).type;
+    TypeRef type = linker_type(verifier->linker, type_index);
 
-    return likely(type) ? value_type(verifier, type) : verifier->linker->core[CORE_OBJECT];
+    if (likely(type))
+        return value_type(verifier, type);
+    verifier->missing_type = type_index;
+    return verifier->linker->core[CORE_OBJECT];
 }
 
 static inline bool check_field_opcode(Verifier *verifier, const Insn *insn, RegType type) {

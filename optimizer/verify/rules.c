@@ -59,8 +59,9 @@ static bool rule_move_exception(Verifier *verifier, const Insn *insn) {
         return assign(verifier, insn->a, caught.type);
     if (caught.unresolved == DEX_NO_INDEX)
         return reject(verifier, "no handler leads here with a class to catch");
-    return reject(verifier, "the handler catches only %.250s, which %s",
-                  dex_descriptor(verifier->dex, caught.unresolved), miss_text(caught.miss));
+    return fail_for_missing_class(verifier)(verifier, "the handler catches only %.250s, which %s",
+                                            dex_descriptor(verifier->dex, caught.unresolved),
+                                            miss_text(caught.miss));
 }
 
 static bool rule_const(Verifier *verifier, const Insn *insn) {
@@ -157,14 +158,11 @@ void replace_everywhere(Verifier *verifier, RegType type, RegType replacement) {
 }
 
 TypeRef class_of_reference(Verifier *verifier, RegType type) {
-    Insn allocation;
-
     if (!reg_is_uninitialized(type))
         return type;
     if (type == REG_UNINITIALIZED_THIS)
         return class_type(verifier->class);
-    insn_decode(verifier->set, &verifier->code, reg_site_address(type), &allocation);
-    return linker_type(verifier->linker, allocation.index);
+    return linker_type(verifier->linker, step_at(verifier, reg_site_address(type))->insn.index);
 }
 
 static bool rule_new_instance(Verifier *verifier, const Insn *insn) {

@@ -93,6 +93,7 @@ static inline RegType signature_type(Verifier *verifier, uint32_t type_index) {
 
     if (likely(type))
         return value_type(verifier, type);
+    verifier->missing_type = type_index;
     bool is_array = *dex_descriptor(verifier->dex, type_index) == '[';
     return verifier->linker->core[CORE_OBJECT] + (is_array ? TYPE_DIMENSION : 0);
 }

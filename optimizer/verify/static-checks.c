@@ -1,15 +1,7 @@
-/* The checks that cover all of a method, dead code too. They also mark its targets and GC points. */
+/* The checks that cover all of a method, dead code too. They decode it into steps, and mark those. */
 #include "optimizer/verify/walk.h"
 
 enum { MAX_LIST_REGISTERS = 5, LONGEST_LOOSE_TABLE = 65535 };
-
-typedef struct Scan {
-    Verifier *verifier;
-    uint64_t index_limits[N_INDEX_KINDS];
-    uint32_t n_dangling; /* targets not yet known to start an instruction */
-    uint8_t gc_edges;
-    int32_t gc_branches_below; /* the offsets of the branches that count, where not all do */
-} Scan;
 
 bool for_each_handler(Verifier *verifier, HandlerVisitor *visit, void *context) {
     Reader reader = reader_at(verifier->code.handlers, 0);
@@ -24,15 +16,17 @@ bool for_each_handler(Verifier *verifier, HandlerVisitor *visit, void *context) 
     return true;
 }
 
-static bool mark_target(Scan *scan, uint32_t target) {
-    Verifier *verifier = scan->verifier;
+static inline bool starts_instruction(const Verifier *verifier, uint32_t address) {
+    return address < verifier->code.n_units && step_at(verifier, address)->address == address;
+}
 
-    if (unlikely(target >= verifier->code.n_units))
-        return reject(verifier, "its target %#x lies outside the code", target);
-    uint32_t place = verifier->places[target];
-    scan->n_dangling += !(place & (PLACE_TARGET | PLACE_START));
-    verifier->n_targets += !(place & PLACE_TARGET);
-    verifier->places[target] = place | PLACE_TARGET | PLACE_KEPT;
+static inline bool mark_target(Verifier *verifier, uint32_t address) {
+    if (unlikely(!starts_instruction(verifier, address)))
+        return reject(verifier, "no instruction starts at the target %#x", address);
+
+    Step *target = step_at(verifier, address);
+    verifier->n_targets += !(target->marks & STEP_TARGET);
+    target->marks |= STEP_TARGET | STEP_KEPT;
     return true;
 }
 
@@ -50,8 +44,7 @@ static bool check_table_bounds(Verifier *verifier, uint32_t table, uint16_t tag)
            reject(verifier, "its table at %#x runs past the end of the code", table);
 }
 
-static bool check_switch_table(Scan *scan, uint32_t address, uint16_t tag) {
-    Verifier *verifier = scan->verifier;
+static bool check_switch_table(Verifier *verifier, uint32_t address, uint16_t tag) {
     const Code *code = &verifier->code;
 
     if (!check_table_bounds(verifier, address, tag))
@@ -61,21 +54,20 @@ static bool check_switch_table(Scan *scan, uint32_t address, uint16_t tag) {
         if (tag == SPARSE_SWITCH_TAG && i &&
             (int32_t)code_u32(code, address + 2 * i) >= (int32_t)code_u32(code, address + 2 + 2 * i))
             return reject(verifier, "the keys of its table do not ascend");
-        if (!mark_target(scan, verifier->address + code_u32(code, table.targets + 2 * i)))
+        if (!mark_target(verifier, verifier->address + code_u32(code, table.targets + 2 * i)))
             return false;
     }
     return spend(verifier, (uint64_t)table.count * WORK_OF_A_STEP / 4);
 }
 
-static bool check_switch(Scan *scan, Insn insn) {
-    Verifier *verifier = scan->verifier;
-    uint16_t tag = insn.info->code == OP_PACKED_SWITCH ? PACKED_SWITCH_TAG : SPARSE_SWITCH_TAG;
-    int32_t truncated = (int16_t)insn.value;
+static bool check_switch(Verifier *verifier, const Insn *insn) {
+    uint16_t tag = insn->info->code == OP_PACKED_SWITCH ? PACKED_SWITCH_TAG : SPARSE_SWITCH_TAG;
+    int32_t truncated = (int16_t)insn->value;
 
-    if (verifier->profile->truncates_switch_offset && truncated != insn.value &&
-        !check_switch_table(scan, verifier->address + (uint32_t)truncated, tag))
+    if (verifier->profile->truncates_switch_offset && truncated != insn->value &&
+        !check_switch_table(verifier, verifier->address + (uint32_t)truncated, tag))
         return false;
-    return check_switch_table(scan, verifier->address + insn.index, tag);
+    return check_switch_table(verifier, verifier->address + insn->index, tag);
 }
 
 static bool check_allocated_type(Verifier *verifier, uint32_t type, char letter) {
@@ -98,152 +90,174 @@ static bool check_rewrite(Verifier *verifier, const OpcodeInfo *info) {
     return false;
 }
 
-static bool check_uncommon(Scan *scan, Insn insn) {
-    Verifier *verifier = scan->verifier;
-
-    switch (insn.info->rule) {
-    case RULE_NOP:
-        return insn.n_units <= LONGEST_LOOSE_TABLE || !verifier->profile->loose_static_checks ||
-               reject(verifier, "the table is longer than %d units", LONGEST_LOOSE_TABLE);
-    case RULE_SWITCH:
-        return check_switch(scan, insn);
-    case RULE_FILL_ARRAY:
-        return check_table_bounds(verifier, verifier->address + insn.index, ARRAY_DATA_TAG);
-    case RULE_NEW_INSTANCE:
-        if (!verifier->method->is_init)
-            verifier->site_zero = MIN(verifier->site_zero, verifier->address);
-        return check_allocated_type(verifier, insn.index, 'L');
-    default:
-        return check_allocated_type(verifier, insn.index, '[');
-    }
-}
-
-static inline bool is_uncommon(Rule rule) {
-    const uint64_t rules = 1 << RULE_NOP | 1 << RULE_SWITCH | 1 << RULE_FILL_ARRAY | 1 << RULE_NEW_INSTANCE |
-                           1 << RULE_NEW_ARRAY;
-    return rules >> rule & 1;
-}
-
 /* How many registers the method needs for this instruction. A list may name the result slot. */
-static ALWAYS_INLINE uint32_t registers_needed(const Verifier *verifier, const Insn *insn) {
-    const uint8_t *spans = insn->info->spans;
-    uint32_t a = spans[0] ? insn->a + spans[0] : 0, b = spans[1] ? insn->b + spans[1] : 0;
-    uint32_t c = spans[2] ? insn->c + spans[2] : 0, needed = MAX(a, MAX(b, c));
+static uint32_t registers_needed(const Verifier *verifier, const Insn *insn) {
+    uint32_t operands[] = {insn->a, insn->b, insn->c}, needed = 0;
 
-    if (insn->info->format == F3RC && insn->info->rule != RULE_OBJECT_INIT)
-        return insn->b + insn->a;
-    if (insn->info->format == F35C) {
-        uint32_t list = (insn->b | insn->c << 16) & ((1u << 4 * MIN(insn->a, MAX_LIST_REGISTERS)) - 1);
-        for (unsigned i = 0; i < MAX_LIST_REGISTERS; i++, list >>= 4)
-            needed = MAX(needed, list & 0xf);
-        needed += verifier->profile->loose_static_checks && insn->a;
-    }
+    if (insn->info->format == F3RC)
+        return insn->a + insn->b;
+    for (uint32_t i = 0; insn->info->format == F35C && i < insn->a; i++)
+        needed = MAX(needed, insn_argument(insn, i) + verifier->profile->loose_static_checks);
+    for (unsigned i = 0; i < ARRAY_SIZE(operands); i++)
+        needed = insn->info->spans[i] ? MAX(needed, operands[i] + insn->info->spans[i]) : needed;
     return needed;
 }
 
-static COLD bool note_bad_register(Verifier *verifier) {
-    verifier->places[verifier->address] |= PLACE_BAD_REGISTER;
+/* The exact checks, for the few instructions that `looks_sound` is not sure of. */
+static bool check_closely(Verifier *verifier, Step *step, const uint64_t *index_limits) {
+    const Insn *insn = &step->insn;
+
+    verifier->address = step->address;
+    if (insn->info->is_rewrite && !check_rewrite(verifier, insn->info))
+        return false;
+    if (insn->info->format == F35C && insn->a > MAX_LIST_REGISTERS)
+        return reject(verifier, "it lists %u registers, and a list holds five", insn->a);
+    if (insn->index >= index_limits[insn->info->index])
+        return reject(verifier, "its index %u is beyond the table that it refers to", insn->index);
+    if (registers_needed(verifier, insn) <= verifier->code.n_registers)
+        return true;
+    step->marks |= STEP_BAD_REGISTER;
     return verifier->profile->loose_static_checks ||
            reject(verifier, "it names a register beyond the method's %u", verifier->code.n_registers);
 }
 
-static ALWAYS_INLINE bool check_operands(Scan *scan, const Insn *insn) {
-    Verifier *verifier = scan->verifier;
-    const OpcodeInfo *info = insn->info;
+/* Adding `list_bias` to a register of a list, in a byte of its own, carries out if there is no such register.
+ */
+static ALWAYS_INLINE bool looks_sound(const Insn *insn, uint32_t n_registers, uint32_t list_bias) {
+    const uint8_t *spans = insn->info->spans;
 
-    if (unlikely(info->is_rewrite) && !check_rewrite(verifier, info))
-        return false;
-    if (unlikely((info->format == F35C) & (insn->a > MAX_LIST_REGISTERS)))
-        return reject(verifier, "it lists %u registers, and a list holds five", insn->a);
-    if (unlikely(registers_needed(verifier, insn) > verifier->code.n_registers) &&
-        !note_bad_register(verifier))
-        return false;
-    if (unlikely(insn->index >= scan->index_limits[info->index]))
-        return reject(verifier, "its index %u is beyond the table that it refers to", insn->index);
-    if (info->flow & EDGE_BRANCH) {
-        if (unlikely(insn->value == 0) && info->code != OP_GOTO_32)
-            return reject(verifier, "only goto/32 may branch to itself");
-        return mark_target(scan, verifier->address + insn->index);
+    if (insn->info->format == F35C) {
+        uint32_t even = (insn->b & 0x0f0f) | insn->c << 16, odd = insn->b >> 4 & 0x0f0f;
+        return !(((even + list_bias) | (odd + list_bias)) & 0x101010) & (insn->a <= MAX_LIST_REGISTERS);
     }
-    return likely(!is_uncommon(info->rule)) || check_uncommon(scan, *insn);
+    return (MAX(MAX(insn->a + spans[0], insn->b + spans[1]), insn->c + spans[2]) <= n_registers) &
+           (insn->info->format != F3RC);
 }
 
-static ALWAYS_INLINE bool is_gc_point(const Scan *scan, const Insn *insn) {
-    return (insn->info->flow & scan->gc_edges) |
-           ((insn->info->flow & EDGE_BRANCH) & -(insn->value < scan->gc_branches_below));
+static COLD bool reject_undecodable(Verifier *verifier, uint32_t address, const OpcodeInfo *info) {
+    verifier->address = address;
+    if (info->n_units)
+        return reject(verifier, "it runs past the end of the code");
+    return reject(verifier, "the opcode %#04x is not assigned", code_unit(&verifier->code, address) & 0xff);
 }
 
-static bool scan_instructions(Scan *scan) {
-    Verifier *verifier = scan->verifier;
+static bool decode_steps(Verifier *verifier) {
+    const uint32_t *counts = verifier->dex->counts;
+    const uint64_t any = UINT64_MAX;
+    const uint64_t index_limits[N_INDEX_KINDS] = {
+        any, counts[DEX_STRINGS], counts[DEX_TYPES], counts[DEX_FIELDS], counts[DEX_METHODS], any, any, any,
+        any};
     const Code code = verifier->code;
-    uint32_t n_gc_points = 0;
+    const InstructionSet set = verifier->set;
+    const uint32_t list_bias = (16 - MIN(code.n_registers, 16)) * 0x010101;
+    uint32_t *step_numbers = verifier->step_numbers, n_steps = 0;
+    Step *step = verifier->steps;
     Insn insn;
 
-    for (uint32_t address = 0; address < code.n_units; address += insn.n_units) {
-        verifier->address = address;
-        if (unlikely(!insn_decode(verifier->set, &code, address, &insn)))
-            return insn.info->n_units ? reject(verifier, "it runs past the end of the code")
-                                      : reject(verifier, "the opcode %#04x is not assigned",
-                                               code_unit(&code, address) & 0xff);
-
-        bool gc_point = is_gc_point(scan, &insn);
-        scan->n_dangling -= (verifier->places[address] & PLACE_TARGET) != 0;
-        verifier->places[address] |= PLACE_START | (gc_point ? PLACE_KEPT : 0);
-        verifier->gc_points[n_gc_points] = address;
-        n_gc_points += gc_point;
-        if (!check_operands(scan, &insn))
+    for (uint32_t address = 0; address < code.n_units; address += insn.n_units, step++) {
+        if (unlikely(!insn_decode(set, &verifier->code, address, &insn)))
+            return reject_undecodable(verifier, address, insn.info);
+        step_numbers[address] = n_steps++;
+        *step = (Step){.insn = insn, .address = address, .flow = insn.info->flow & (uint8_t)~EDGE_THROW};
+        bool is_sound = looks_sound(&insn, code.n_registers, list_bias) & !insn.info->is_rewrite &
+                        (insn.index < index_limits[insn.info->index]);
+        if (unlikely(!is_sound) && !check_closely(verifier, step, index_limits))
             return false;
     }
-    verifier->n_gc_points = n_gc_points;
+    *step = (Step){.address = code.n_units, .marks = STEP_NO_ENTRY};
+    verifier->n_steps = n_steps;
+    return true;
+}
+
+static bool check_by_rule(Verifier *verifier, Step *step) {
+    const Insn *insn = &step->insn;
+
+    verifier->address = step->address;
+    if (insn->info->flow & EDGE_BRANCH)
+        return (likely(insn->value) || insn->info->code == OP_GOTO_32 ||
+                reject(verifier, "only goto/32 may branch to itself")) &&
+               mark_target(verifier, step->address + insn->index);
+    switch (insn->info->rule) {
+    case RULE_MOVE_EXCEPTION:
+        step->marks |= STEP_NO_ENTRY;
+        return true;
+    case RULE_SWITCH:
+        return check_switch(verifier, insn);
+    case RULE_FILL_ARRAY:
+        return check_table_bounds(verifier, step->address + insn->index, ARRAY_DATA_TAG);
+    case RULE_NEW_INSTANCE:
+        if (!verifier->method->is_init)
+            verifier->site_zero = MIN(verifier->site_zero, step->address);
+        return check_allocated_type(verifier, insn->index, 'L');
+    case RULE_NEW_ARRAY:
+        return check_allocated_type(verifier, insn->index, '[');
+    default:
+        return insn->n_units <= LONGEST_LOOSE_TABLE || !verifier->profile->loose_static_checks ||
+               reject(verifier, "the table is longer than %d units", LONGEST_LOOSE_TABLE);
+    }
+}
+
+static inline bool has_static_rule(Rule rule) {
+    const uint64_t rules = 1 << RULE_NOP | 1 << RULE_MOVE_EXCEPTION | 1 << RULE_GOTO | 1 << RULE_SWITCH |
+                           1 << RULE_IF_EQUAL | 1 << RULE_IF_ORDER | 1 << RULE_FILL_ARRAY |
+                           1 << RULE_NEW_INSTANCE | 1 << RULE_NEW_ARRAY;
+    return rules >> rule & 1;
+}
+
+/* Older releases count only the branches that can close a loop. */
+static bool is_looping_branch(const Verifier *verifier, const Insn *insn) {
+    return verifier->makes_maps && insn->info->flow & EDGE_BRANCH &&
+           insn->value < (verifier->profile->branch_gc_points == GC_BACKWARD_OR_SELF);
+}
+
+static bool mark_steps(Verifier *verifier) {
+    bool all_branches = verifier->profile->branch_gc_points == GC_ALL_BRANCHES;
+    unsigned gc_edges =
+        verifier->makes_maps ? EDGE_THROW | EDGE_RETURN | EDGE_SWITCH | (all_branches ? EDGE_BRANCH : 0) : 0;
+    uint32_t *gc_point = verifier->gc_points;
+
+    for (Step *step = verifier->steps, *end = step + verifier->n_steps; step < end; step++) {
+        const OpcodeInfo *info = step->insn.info;
+        bool is_gc_point = info->flow & gc_edges;
+
+        if (has_static_rule(info->rule)) {
+            if (!check_by_rule(verifier, step))
+                return false;
+            is_gc_point |= !all_branches && is_looping_branch(verifier, &step->insn);
+        }
+        step->marks |= is_gc_point ? STEP_KEPT : 0;
+        *gc_point = step->address;
+        gc_point += is_gc_point;
+    }
+    verifier->n_gc_points = (uint32_t)(gc_point - verifier->gc_points);
     verifier->address = UINT32_MAX;
     return true;
 }
 
-static bool mark_handler(Verifier *verifier UNUSED, const Handlers *handler, void *scan) {
-    return mark_target(scan, handler->address);
+static bool mark_handler(Verifier *verifier, const Handlers *handler, void *context UNUSED) {
+    return mark_target(verifier, handler->address);
 }
 
-static bool check_try_blocks(Scan *scan) {
-    Verifier *verifier = scan->verifier;
+static bool mark_try_blocks(Verifier *verifier) {
     const Code *code = &verifier->code;
 
     for (uint32_t i = 0; i < code->n_tries; i++) {
         TryItem try = code_try(code, i);
-        if (try.n_units == 0 || try.start >= code->n_units || !(verifier->places[try.start] & PLACE_START))
+        if (try.n_units == 0 || !starts_instruction(verifier, try.start))
             return reject(verifier, "the try block at %#x is empty or starts inside an instruction",
                           try.start);
-        for (uint32_t address = try.start; address < MIN(try.start + try.n_units, code->n_units); address++)
-            verifier->places[address] |= PLACE_IN_TRY;
+        uint32_t end = MIN(try.start + try.n_units, code->n_units);
+        for (Step *step = step_at(verifier, try.start); step->address < end; step++) {
+            step->flow = step->insn.info->flow;
+            step->handler_offset = (uint16_t)try.handler_offset;
+        }
     }
-    return !code->n_tries || for_each_handler(verifier, mark_handler, scan);
-}
-
-static COLD bool reject_dangling_target(Verifier *verifier) {
-    uint32_t address = 0;
-
-    while ((verifier->places[address] & (PLACE_TARGET | PLACE_START)) != PLACE_TARGET)
-        address++;
-    return reject(verifier, "a branch or handler leads to %#x, inside an instruction", address);
+    return !code->n_tries || for_each_handler(verifier, mark_handler, NULL);
 }
 
 bool check_statically(Verifier *verifier) {
-    const uint32_t *counts = verifier->dex->counts;
-    const uint64_t any = UINT64_MAX;
-    Scan scan = {
-        .verifier = verifier,
-        .index_limits = {any, counts[DEX_STRINGS], counts[DEX_TYPES], counts[DEX_FIELDS], counts[DEX_METHODS],
-                         any, any, any, any},
-        .gc_branches_below = INT32_MIN,
-    };
-
-    if (verifier->makes_maps) {
-        scan.gc_edges = EDGE_THROW | EDGE_RETURN | EDGE_SWITCH;
-        scan.gc_edges |= verifier->profile->branch_gc_points == GC_ALL_BRANCHES ? EDGE_BRANCH : 0;
-        scan.gc_branches_below = verifier->profile->branch_gc_points == GC_BACKWARD_OR_SELF;
-    }
     verifier->site_zero = UINT32_MAX;
     verifier->n_targets = 0;
-    if (!mark_target(&scan, 0) || !scan_instructions(&scan) || !check_try_blocks(&scan))
-        return false;
-    return scan.n_dangling == 0 || reject_dangling_target(verifier);
+    return decode_steps(verifier) && mark_target(verifier, 0) && mark_steps(verifier) &&
+           mark_try_blocks(verifier);
 }

@@ -1,4 +1,3 @@
-#include "base/bitset.h"
 #include "optimizer/bounds.h"
 #include "optimizer/verify/line.h"
 
@@ -18,23 +17,22 @@ void verifier_init(Verifier *verifier, Resolver *resolver, bool makes_maps) {
 }
 
 void verifier_free(Verifier *verifier) {
-    buffer_free(&verifier->place_memory);
+    buffer_free(&verifier->step_memory);
     buffer_free(&verifier->line_memory);
     buffer_free(&verifier->vector_memory);
 }
 
-static bool allocate_places(Verifier *verifier) {
-    size_t n_units = verifier->code.n_units, n_words = bitset_words(n_units);
-    size_t cleared = n_words * sizeof(uint64_t) + n_units * sizeof(uint32_t);
+static bool allocate_steps(Verifier *verifier) {
+    size_t n_units = verifier->code.n_units;
 
-    if (n_units > MAX_METHOD_CELLS / LINE_LANES)
-        return verifier_past_limit(verifier, "registers × instructions");
-    void *memory = buffer_reserve(&verifier->place_memory, cleared + n_units * sizeof(uint32_t));
-    if (!memory)
+    if (n_units > MAX_METHOD_UNITS)
+        return verifier_past_limit(verifier, "the length of a method");
+    size_t size = (n_units + 1) * sizeof(Step) + 2 * n_units * sizeof(uint32_t);
+    verifier->steps = (void *)buffer_reserve(&verifier->step_memory, size);
+    if (!verifier->steps)
         return verifier_out_of_memory(verifier);
-    verifier->pending = memset(memory, 0, cleared);
-    verifier->places = (uint32_t *)(verifier->pending + n_words);
-    verifier->gc_points = verifier->places + n_units;
+    verifier->step_numbers = memset(verifier->steps + n_units + 1, 0, n_units * sizeof(uint32_t));
+    verifier->gc_points = verifier->step_numbers + n_units;
     return true;
 }
 
@@ -45,6 +43,7 @@ bool verify_method(Verifier *verifier, const Class *class, const Member *method)
     verifier->class = class;
     verifier->method = method;
     verifier->address = UINT32_MAX;
+    verifier->missing_type = DEX_NO_INDEX;
     if (method->dex != verifier->dex)
         return reject(verifier, "it inherits code from an interface on the boot classpath");
     if (!dex_code(verifier->dex, method->code_offset, &verifier->code) || code->n_units == 0)
@@ -53,7 +52,7 @@ bool verify_method(Verifier *verifier, const Class *class, const Member *method)
         return reject(verifier,
                       "its %u registers × %u code units are more than the %u that Android %s allows",
                       code->n_registers, code->n_units, max_cells, verifier->profile->name);
-    return allocate_places(verifier) && check_statically(verifier) && walk_method(verifier);
+    return allocate_steps(verifier) && check_statically(verifier) && walk_method(verifier);
 }
 
 static bool append_map(Verifier *verifier, Buffer *maps) {
@@ -70,12 +69,12 @@ static bool append_map(Verifier *verifier, Buffer *maps) {
     if (!vector)
         return verifier_out_of_memory(verifier);
     lines.vectors = vector;
-    for (uint32_t i = 0; i < lines.count; i++) {
-        const RegType *line = stored_line(verifier, lines.addresses[i]);
-        bool is_reached = has_stored_line(verifier, lines.addresses[i]);
-        for (uint32_t word = 0; word < n_words; word++)
-            *vector++ =
-                is_reached ? line_references(line + 64 * word, MIN(lines.n_registers - 64 * word, 64)) : 0;
+    for (uint32_t word = 0; word < n_words; word++) {
+        uint32_t first = 64 * word, n_registers = MIN(lines.n_registers - first, 64);
+        for (uint32_t i = 0; i < lines.count; i++) {
+            const RegType *line = step_at(verifier, lines.addresses[i])->stored;
+            vector[i * n_words + word] = line ? line_references(line + first, n_registers) : 0;
+        }
     }
     register_map_append(maps, &lines);
     return true;

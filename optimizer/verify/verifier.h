@@ -8,6 +8,7 @@
 #include "optimizer/verify/types.h"
 
 typedef struct Verifier Verifier;
+typedef struct Step Step;
 
 typedef enum Verdict {
     VERDICT_PASSED,
@@ -56,19 +57,22 @@ struct Verifier {
     Code code;
     RegType return_type;
     uint32_t site_zero; /* the address of the allocation that counts as site 0 */
-    uint32_t *places;   /* for each address: PLACE_ marks, and the number of its stored line */
-    uint32_t *gc_points, n_gc_points, n_targets;
+    Step *steps;        /* and one more, which stands for the end of the code */
+    uint32_t n_steps, n_targets, n_gc_points;
+    uint32_t *step_numbers; /* by address; right only where an instruction starts */
+    uint32_t *gc_points;    /* their addresses */
+    uint32_t missing_type;  /* the last one that Object stood in for, or DEX_NO_INDEX */
 
     /* The walk */
-    uint32_t address, cursor;
+    uint32_t address;
     uint32_t stride;             /* of a line: the registers, the two of the result, and padding */
     RegType *line, *line_before; /* the current one, and its copy for handlers; the stored ones follow */
-    uint32_t n_lines;
-    uint64_t *pending;
+    RegType *next_free_line;
+    uint64_t *pending; /* by step number */
     uint64_t work, work_allowed;
 
     Failure failure;
-    Buffer place_memory, line_memory, vector_memory;
+    Buffer step_memory, line_memory, vector_memory;
 };
 
 void verifier_init(Verifier *verifier, Resolver *resolver, bool makes_maps);

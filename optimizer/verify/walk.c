@@ -9,132 +9,131 @@
 
 enum { N_WORKING_LINES = 2, RESULT_REGISTERS = 2 };
 
-/* Returns whether the stored line of a kept address is new or has changed. */
-static ALWAYS_INLINE bool store_or_merge(Verifier *verifier, const RegType *line, uint32_t address) {
-    if (has_stored_line(verifier, address))
-        return line_merge(verifier->linker, stored_line(verifier, address), line, verifier->stride);
-    verifier->places[address] |= verifier->n_lines++ << PLACE_LINE_SHIFT;
-    line_copy(stored_line(verifier, address), line, verifier->stride);
+/* Returns whether the stored line of a kept step is new or has changed. */
+static ALWAYS_INLINE bool store_or_merge(Verifier *verifier, const RegType *line, Step *step,
+                                         uint32_t stride) {
+    if (step->stored)
+        return line_merge(verifier->linker, step->stored, line, stride);
+    step->stored = verifier->next_free_line;
+    verifier->next_free_line += stride;
+    line_copy(step->stored, line, stride);
     return true;
 }
 
-static void send_to_target(Verifier *verifier, const RegType *line, uint32_t target) {
+static void send_to_target(Verifier *verifier, const RegType *line, Step *target) {
     verifier->work += verifier->stride + WORK_OF_A_STEP;
-    if (store_or_merge(verifier, line, target))
-        bitset_add(verifier->pending, target);
+    if (store_or_merge(verifier, line, target, verifier->stride))
+        bitset_add(verifier->pending, (size_t)(target - verifier->steps));
 }
 
-static inline bool may_flow_to(Verifier *verifier, uint32_t address) {
-    if (unlikely(address >= verifier->code.n_units))
+static inline bool flow_to(Verifier *verifier, Step *target) {
+    if (likely(!(target->marks & STEP_NO_ENTRY))) {
+        send_to_target(verifier, verifier->line, target);
+        return true;
+    }
+    if (target->address == verifier->code.n_units)
         return reject(verifier, "execution runs on past the end of the code");
-    return likely(verifier->code.units[2 * (size_t)address] != OP_MOVE_EXCEPTION) ||
-           reject(verifier, "it leads to the move-exception at %#x, which only an exception may reach",
-                  address);
+    return reject(verifier, "it leads to the move-exception at %#x, which only an exception may reach",
+                  target->address);
 }
 
-bool branch_to(Verifier *verifier, uint32_t target) {
-    if (!may_flow_to(verifier, target))
-        return false;
-    send_to_target(verifier, verifier->line, target);
-    return true;
+bool branch_to(Verifier *verifier, uint32_t address) {
+    return flow_to(verifier, step_at(verifier, address));
 }
 
-static bool send_to_cases(Verifier *verifier, uint32_t table_address) {
-    SwitchTable table = switch_table(&verifier->code, table_address);
+static bool send_to_cases(Verifier *verifier, const Step *step) {
+    SwitchTable table = switch_table(&verifier->code, step->address + step->insn.index);
 
     for (uint32_t i = 0; i < table.count; i++)
-        if (!branch_to(verifier, verifier->address + code_u32(&verifier->code, table.targets + 2 * i)))
+        if (!branch_to(verifier, step->address + code_u32(&verifier->code, table.targets + 2 * i)))
             return false;
     return spend(verifier, 0);
 }
 
-static TryItem covering_try(const Code *code, uint32_t address) {
-    uint32_t low = 0;
-
-    for (uint32_t high = code->n_tries; high - low > 1;) {
-        uint32_t middle = (low + high) / 2;
-        *(code_try(code, middle).start <= address ? &low : &high) = middle;
-    }
-    return code_try(code, low);
-}
-
-static bool send_to_handlers(Verifier *verifier) {
-    Handlers handlers = code_handlers(&verifier->code, covering_try(&verifier->code, verifier->address));
+static bool send_to_handlers(Verifier *verifier, const Step *step) {
+    Handlers handlers = handlers_at(reader_at(verifier->code.handlers, step->handler_offset));
 
     while (handlers_next(&handlers))
-        send_to_target(verifier, verifier->line_before, handlers.address);
+        send_to_target(verifier, verifier->line_before, step_at(verifier, handlers.address));
     return spend(verifier, 0);
 }
 
-static bool goes_on_after_failure(const Verifier *verifier) {
-    return verifier->defers && verifier->failure.verdict == VERDICT_DEFERRED;
+enum { FLOW_FAILED = 1 << 8 };
+
+/* These return the edges that the instruction turns out to have, or FLOW_FAILED. */
+static unsigned flow_after_failure(const Verifier *verifier, const Step *step) {
+    return verifier->defers && verifier->failure.verdict == VERDICT_DEFERRED ? step->flow & EDGE_THROW
+                                                                             : FLOW_FAILED;
 }
 
-/* Applies the rule, and takes from `flow` the edges that the instruction turns out not to have. */
-static ALWAYS_INLINE bool apply(Verifier *verifier, Insn *insn, uint32_t place, unsigned *flow) {
-    if (unlikely(place & PLACE_BAD_REGISTER))
-        return reject(verifier, "it names a register beyond the method's %u", verifier->code.n_registers);
-    Visit visit = unlikely(verifier->observer) ? verifier->observer->visit(verifier->observer, verifier, insn)
-                                               : VISIT_APPLY_RULE;
-    if (visit != VISIT_APPLY_RULE) {
-        *flow &= visit == VISIT_END_PATH ? EDGE_THROW : EDGE_NEXT;
-    } else if (unlikely(!rule_functions[insn->info->rule](verifier, insn))) {
-        *flow &= EDGE_THROW;
-        return goes_on_after_failure(verifier);
+static inline unsigned apply_rule(Verifier *verifier, const Step *step, const Insn *insn) {
+    return likely(rule_functions[insn->info->rule](verifier, insn)) ? step->flow
+                                                                    : flow_after_failure(verifier, step);
+}
+
+static unsigned apply_with_care(Verifier *verifier, const Step *step) {
+    Insn insn = step->insn;
+
+    if (step->marks & STEP_BAD_REGISTER) {
+        reject(verifier, "it names a register beyond the method's %u", verifier->code.n_registers);
+        return FLOW_FAILED;
     }
-    RegType *result = &verifier->line[result_slot(verifier)],
-            kept = *flow & SETS_RESULT ? UINT32_MAX : REG_UNSET;
-    result[0] &= kept;
-    result[1] &= kept;
-    return true;
+    Visit visit = verifier->observer->visit(verifier->observer, verifier, &insn);
+    if (visit == VISIT_APPLY_RULE)
+        return apply_rule(verifier, step, &insn);
+    return step->flow & (visit == VISIT_END_PATH ? EDGE_THROW : EDGE_NEXT);
 }
 
-/* Returns whether the next instruction is to be taken at once, with the current line. */
-static ALWAYS_INLINE bool fall_through(Verifier *verifier, uint32_t next) {
-    uint32_t place = verifier->places[next];
-
-    verifier->cursor = next;
-    if (place & PLACE_TARGET) {
-        send_to_target(verifier, verifier->line, next);
-        return false;
-    }
-    return !(place & PLACE_KEPT) || store_or_merge(verifier, verifier->line, next);
+static bool send_along_other_edges(Verifier *verifier, const Step *step, unsigned flow) {
+    if (flow & EDGE_BRANCH)
+        return branch_to(verifier, step->address + step->insn.index);
+    if (flow & EDGE_THROW)
+        return send_to_handlers(verifier, step);
+    return flow & EDGE_SWITCH && send_to_cases(verifier, step);
 }
 
-static ALWAYS_INLINE bool send_along_other_edges(Verifier *verifier, const Insn *insn, unsigned flow) {
-    uint32_t target = verifier->address + insn->index;
+/*
+ * Runs from a target for as long as each instruction makes the next one pending. Moves `*cursor` to where the
+ * search for pending steps goes on: past the last instruction that fell through, or to the target of a goto.
+ */
+static bool walk_from(Verifier *verifier, Step *start, const Step **cursor) {
+    const uint32_t stride = verifier->stride;
+    const bool is_observed = verifier->observer;
+    RegType *line = verifier->line, *result = &line[result_slot(verifier)];
+    Step *step = start;
+    unsigned flow = 0;
 
-    if (flow & EDGE_BRANCH) {
-        verifier->cursor = flow & EDGE_NEXT ? verifier->cursor : target;
-        return branch_to(verifier, target);
-    }
-    return flow & EDGE_SWITCH ? send_to_cases(verifier, target) : send_to_handlers(verifier);
-}
+    line_copy(line, start->stored, stride);
+    for (bool goes_on = true; goes_on; step++) {
+        Step *next = step + 1;
 
-/* Runs from a target for as long as each instruction makes the next one pending. */
-static bool walk_from(Verifier *verifier, uint32_t start) {
-    uint32_t address = start, n_steps = 0;
-    Insn insn;
+        verifier->address = step->address;
+        if (step->flow & EDGE_THROW)
+            line_copy(verifier->line_before, line, stride);
+        flow = unlikely(is_observed || step->marks & STEP_BAD_REGISTER)
+                   ? apply_with_care(verifier, step)
+                   : apply_rule(verifier, step, &step->insn);
+        if (!(flow & SETS_RESULT))
+            result[0] = result[1] = REG_UNSET;
 
-    line_copy(verifier->line, stored_line(verifier, start), verifier->stride);
-    for (bool goes_on = true; goes_on; address += insn.n_units) {
-        uint32_t place = verifier->places[address];
-        verifier->address = address;
-        insn_decode(verifier->set, &verifier->code, address, &insn);
-
-        unsigned flow = insn.info->flow & (place & PLACE_IN_TRY ? ~0u : ~(unsigned)EDGE_THROW);
-        if (flow & EDGE_THROW)
-            line_copy(verifier->line_before, verifier->line, verifier->stride);
-        if (!apply(verifier, &insn, place, &flow) ||
-            (flow & EDGE_NEXT && !may_flow_to(verifier, address + insn.n_units)))
+        goes_on = flow & EDGE_NEXT && !(next->marks & (STEP_TARGET | STEP_NO_ENTRY));
+        if (goes_on)
+            goes_on = !(next->marks & STEP_KEPT) || store_or_merge(verifier, line, next, stride);
+        else if (flow & EDGE_NEXT && !flow_to(verifier, next))
             return false;
-        goes_on = flow & EDGE_NEXT && fall_through(verifier, address + insn.n_units);
-        if (flow & (EDGE_BRANCH | EDGE_SWITCH | EDGE_THROW) && !send_along_other_edges(verifier, &insn, flow))
+        if (flow & (EDGE_BRANCH | EDGE_SWITCH | EDGE_THROW | FLOW_FAILED) &&
+            !send_along_other_edges(verifier, step, flow))
             return false;
-        if (n_steps++ == 0)
-            bitset_remove(verifier->pending, start);
+        if (step == start)
+            bitset_remove(verifier->pending, (size_t)(start - verifier->steps));
     }
-    return spend(verifier, (uint64_t)n_steps * (verifier->stride + WORK_OF_A_STEP));
+
+    const Step *last = step - 1;
+    if (flow & (EDGE_NEXT | EDGE_BRANCH))
+        *cursor = flow & EDGE_NEXT ? step : step_at(verifier, last->address + last->insn.index);
+    else if (last != start)
+        *cursor = last;
+    return spend(verifier, (uint64_t)(step - start) * (stride + WORK_OF_A_STEP));
 }
 
 static bool make_entry_line(Verifier *verifier) {
@@ -160,35 +159,39 @@ static bool make_entry_line(Verifier *verifier) {
 
 static bool allocate_lines(Verifier *verifier) {
     uint64_t n_lines = N_WORKING_LINES + (uint64_t)verifier->n_targets + verifier->n_gc_points;
+    size_t pending_size = align_up(bitset_words(verifier->n_steps) * sizeof(uint64_t), sizeof(Lanes));
 
     verifier->stride = (uint32_t)align_up(verifier->code.n_registers + RESULT_REGISTERS, LINE_LANES);
     if (n_lines * verifier->stride > MAX_METHOD_CELLS)
         return verifier_past_limit(verifier, "registers × instructions");
-    verifier->line =
-        (void *)buffer_reserve(&verifier->line_memory, (size_t)n_lines * verifier->stride * sizeof(RegType));
-    if (!verifier->line)
+    uint8_t *memory = buffer_reserve(&verifier->line_memory,
+                                     pending_size + (size_t)n_lines * verifier->stride * sizeof(RegType));
+    if (!memory)
         return verifier_out_of_memory(verifier);
+    verifier->pending = memset(memory, 0, pending_size);
+    verifier->line = (void *)(memory + pending_size);
     verifier->line_before = verifier->line + verifier->stride;
-    verifier->n_lines = N_WORKING_LINES;
+    verifier->next_free_line = verifier->line_before + verifier->stride;
     return true;
 }
 
 bool walk_method(Verifier *verifier) {
-    uint32_t end = verifier->code.n_units;
+    Step *steps = verifier->steps;
+    uint32_t end = verifier->n_steps;
 
     if (!allocate_lines(verifier) || !make_entry_line(verifier))
         return false;
-    send_to_target(verifier, verifier->line, 0);
-    for (verifier->cursor = 0;;) {
-        size_t start = bitset_next(verifier->pending, end, verifier->cursor);
+    send_to_target(verifier, verifier->line, steps);
+    for (const Step *cursor = steps;;) {
+        size_t start = bitset_next(verifier->pending, end, (size_t)(cursor - steps));
         if (start == end) {
             verifier->work += end / 64;
-            verifier->cursor = 0;
+            cursor = steps;
             start = bitset_next(verifier->pending, end, 0);
         }
         if (start == end)
             return true;
-        if (!walk_from(verifier, (uint32_t)start))
+        if (!walk_from(verifier, &steps[start], &cursor))
             return false;
     }
 }

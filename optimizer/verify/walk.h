@@ -4,12 +4,20 @@
 #include "optimizer/verify/verifier.h"
 
 enum {
-    PLACE_START = 1 << 0,
-    PLACE_TARGET = 1 << 1,
-    PLACE_KEPT = 1 << 2, /* has a stored line once it is reached */
-    PLACE_IN_TRY = 1 << 3,
-    PLACE_BAD_REGISTER = 1 << 4, /* fails only if reached, in the releases with loose static checks */
-    PLACE_LINE_SHIFT = 5,
+    STEP_TARGET = 1 << 0,
+    STEP_KEPT = 1 << 1,         /* has a stored line once it is reached: a target or a GC point */
+    STEP_NO_ENTRY = 1 << 2,     /* ordinary flow must not lead here */
+    STEP_BAD_REGISTER = 1 << 3, /* fails only if reached, in the releases with loose static checks */
+};
+
+/* An instruction, decoded once by the static checks. */
+struct Step {
+    Insn insn;
+    RegType *stored;
+    uint32_t address;
+    uint16_t handler_offset;
+    uint8_t marks;
+    uint8_t flow; /* that of the opcode, with EDGE_THROW only inside a try block */
 };
 
 enum { LINE_LANES = 4, WORK_OF_A_STEP = 32 };
@@ -23,6 +31,9 @@ COLD bool unresolved_type(Verifier *verifier, uint32_t type_index, Miss miss);
 COLD bool unresolved_member(Verifier *verifier, Lookup lookup, uint32_t id, Miss miss);
 COLD bool verifier_out_of_memory(Verifier *verifier);
 COLD bool verifier_past_limit(Verifier *verifier, const char *limit);
+
+/* A class that a boot jar misses is mostly in a later one, which the VM will see. An app's stays missing. */
+#define fail_for_missing_class(verifier) ((verifier)->linker->scope.is_boot_element ? defer : reject)
 
 /* For messages: a buffer that lives to the end of the enclosing block. */
 #define TEXT_BUFFER (char[256]){0}, 256
@@ -51,12 +62,9 @@ bool check_statically(Verifier *verifier);
 bool walk_method(Verifier *verifier);
 
 /* Sends the current line along an ordinary edge. */
-bool branch_to(Verifier *verifier, uint32_t target);
+bool branch_to(Verifier *verifier, uint32_t address);
 
-static inline RegType *stored_line(const Verifier *verifier, uint32_t address) {
-    return verifier->line + (size_t)(verifier->places[address] >> PLACE_LINE_SHIFT) * verifier->stride;
-}
-
-static inline bool has_stored_line(const Verifier *verifier, uint32_t address) {
-    return verifier->places[address] >> PLACE_LINE_SHIFT;
+/* An instruction starts at `address`. */
+static inline Step *step_at(const Verifier *verifier, uint32_t address) {
+    return &verifier->steps[verifier->step_numbers[address]];
 }
