@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-static const Finding *keep(Report *report, Finding finding) {
+const Finding *finding_keep(Report *report, Finding finding) {
     const char **texts[] = {&finding.descriptor, &finding.method, &finding.reason};
     Finding *kept = ARENA_NEW(&report->arena, Finding, 1);
 
@@ -22,9 +22,9 @@ const Finding *finding_for_unused_class(Report *report, const Linker *linker, co
         snprintf(reason, sizeof reason, "%s defines it too, and the VM uses that one", class->source->name);
     else
         class_fault_text(class, reason, sizeof reason);
-    return keep(report, (Finding){.kind = is_duplicate ? FINDING_BOOT_DUPLICATE : FINDING_UNLINKED,
-                                  .descriptor = class->descriptor,
-                                  .reason = reason});
+    return finding_keep(report, (Finding){.kind = is_duplicate ? FINDING_BOOT_DUPLICATE : FINDING_UNLINKED,
+                                          .descriptor = class->descriptor,
+                                          .reason = reason});
 }
 
 /* At first use the VM goes on past a name that it cannot resolve, and may then meet a real fault. */
@@ -50,13 +50,16 @@ static const char *mnemonic_at(const Verifier *verifier, const Failure *failure)
 }
 
 const Finding *finding_for_failure(Report *report, Verifier *verifier) {
-    Failure failure = foresee(verifier);
+    return finding_as_stated(report, verifier, foresee(verifier));
+}
+
+const Finding *finding_as_stated(Report *report, const Verifier *verifier, Failure failure) {
     char method[1024];
     const char *dot = strchr(
         dex_member_text(failure.method->dex, DEX_METHODS, failure.method->id, method, sizeof method), '.');
 
-    return keep(report,
-                (Finding){.kind = failure.verdict == VERDICT_DEFERRED ? FINDING_DEFERRED : FINDING_REJECTED,
+    return finding_keep(
+        report, (Finding){.kind = failure.verdict == VERDICT_DEFERRED ? FINDING_DEFERRED : FINDING_REJECTED,
                           .descriptor = verifier->class->descriptor,
                           .method = dot ? dot + 1 : member_name(failure.method),
                           .instruction = mnemonic_at(verifier, &failure),

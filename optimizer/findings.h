@@ -9,3 +9,9 @@ const Finding *finding_for_unused_class(Report *report, const Linker *linker, co
 
 /* For a class that has just failed. Looks further, to tell what the VM will do with it. */
 const Finding *finding_for_failure(Report *report, Verifier *verifier);
+
+/* The same without looking further. */
+const Finding *finding_as_stated(Report *report, const Verifier *verifier, Failure failure);
+
+/* A copy that lives as long as the report. */
+const Finding *finding_keep(Report *report, Finding finding);

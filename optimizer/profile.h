@@ -75,6 +75,7 @@ typedef struct Profile {
     bool loose_types;         /* float is int, double is long, and a use changes no type */
     bool loose_static_checks; /* registers are checked when used, and some rewritten opcodes pass */
     bool boolean_is_not_float;
+    bool merges_soundly; /* a constant keeps its sign, and null and an unconstructed object conflict */
     bool null_array_gives_opcode_type;
     bool ignores_invoke_kind;
     bool narrows_after_instance_of; /* for observers only: Dalvik's verdicts never depend on it */

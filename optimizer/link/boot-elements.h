@@ -8,6 +8,7 @@
 struct BootPath {
     const ClassSource *elements[MAX_BOOT_ELEMENTS];
     atomic_size_t count;
+    bool in_app;
     Arena arena;
 };
 

@@ -18,6 +18,7 @@ bool class_source_init(ClassSource *source, const BootPath *path, size_t positio
     const ClassSource *before = position ? path->elements[position - 1] : NULL;
 
     source->dex = *dex;
+    source->in_app = path->in_app;
     source->position = (uint32_t)position;
     source->first_number =
         before ? before->first_number + before->dex.counts[DEX_CLASSES] : FIRST_CLASS_NUMBER;
@@ -60,6 +61,10 @@ bool boot_path_append(BootPath *path, const char *name, const Dex *dex, Bytes lo
     path->elements[position] = source;
     path->count = position + 1;
     return true;
+}
+
+void boot_path_begin_app(BootPath *path) {
+    path->in_app = true;
 }
 
 size_t boot_path_count(const BootPath *path) {

@@ -22,6 +22,12 @@ void boot_path_free(BootPath **path);
  */
 bool boot_path_append(BootPath *path, const char *name, const Dex *dex, Bytes lookup, Error *error);
 
+/*
+ * The elements that follow are the DEX files of one app, as ART's class loader has them, and each input is
+ * one of them again. No package spans both them and the elements before.
+ */
+void boot_path_begin_app(BootPath *path);
+
 size_t boot_path_count(const BootPath *path);
 const char *boot_path_name(const BootPath *path, size_t element);
 const Dex *boot_path_dex(const BootPath *path, size_t element);

@@ -14,6 +14,7 @@ typedef struct ClassSource {
     const char *name;
     uint32_t position;     /* in the boot classpath; the input comes after all of it */
     uint32_t first_number; /* its class definitions are numbered from here */
+    bool in_app;           /* see boot_path_begin_app */
     _Atomic uint32_t *proto_keys;
     _Atomic(const Class *) *kept; /* boot classes that are the same for every input that sees all they need */
 } ClassSource;
@@ -73,6 +74,7 @@ struct Class {
     uint32_t height; /* the longest chain of supertypes */
     uint32_t reach;  /* the latest source of itself and its supertypes */
     uint32_t linear_alloc;
+    bool in_app; /* as its source */
     bool is_finalizable;
     bool has_final_field; /* of its own, and not static */
     bool repeats_slots;   /* two slots of the vtable match each other */
@@ -100,7 +102,7 @@ static inline bool class_implements(const Class *class, const Class *interface) 
 }
 
 static inline bool class_package_names_equal(const Class *a, const Class *b) {
-    return a->package_length == b->package_length &&
+    return a->package_length == b->package_length && a->in_app == b->in_app &&
            memcmp(a->descriptor, b->descriptor, a->package_length) == 0;
 }
 

@@ -180,6 +180,7 @@ static bool build_pending(Linker *linker, const Pending *pending, const Class *c
     *class = (Class){.number = pending->number,
                      .source = source,
                      .reach = reach,
+                     .in_app = source->in_app,
                      .fault = pending->fault,
                      .culprit = pending->culprit,
                      .super = has_super ? supertypes[0] : NULL};
@@ -265,7 +266,8 @@ static uint32_t find_type(Linker *linker, const char *descriptor) {
     if (number == NO_NUMBER || linker_class(linker, number)->fault)
         return TYPE_CACHED_MISSING;
     bool is_ambiguous = in_boot != NO_NUMBER && in_input != NO_NUMBER && n_dimensions == 0 &&
-                        !linker->scope.profile->resolves_boot_duplicates;
+                        !linker->scope.profile->resolves_boot_duplicates &&
+                        !linker_class(linker, number)->in_app;
     return type_ref(number, n_dimensions) | (is_ambiguous ? TYPE_CACHED_AMBIGUOUS : 0);
 }
 

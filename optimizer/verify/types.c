@@ -85,13 +85,25 @@ RegType reg_after_shift_right(RegType source, int32_t distance, bool keeps_sign)
     return source == S && distance >= 8 ? B : source;
 }
 
+static RegType merge_narrow_soundly(RegType lesser, RegType greater) {
+    if (lesser == K8 && greater == K15)
+        return K16;
+    if ((lesser == K8 || lesser == K16) && greater == KC)
+        return K32;
+    return narrow_merges[(lesser == Z ? U7 : lesser) - K0][greater - K0];
+}
+
 RegType reg_merge(Linker *linker, RegType a, RegType b) {
     RegType lesser = MIN(a, b), greater = MAX(a, b);
 
     if (lesser == REG_ZERO && greater >= TYPE_MARK)
-        return reg_is_uninitialized(greater) && greater & REG_SITE_ZERO ? REG_CONFLICT : greater;
+        return reg_is_uninitialized(greater) &&
+                       (greater & REG_SITE_ZERO || linker->scope.profile->merges_soundly)
+                   ? REG_CONFLICT
+                   : greater;
     if (reg_is_narrow(lesser) && reg_is_narrow(greater))
-        return narrow_merges[lesser - K0][greater - K0];
+        return unlikely(linker->scope.profile->merges_soundly) ? merge_narrow_soundly(lesser, greater)
+                                                               : narrow_merges[lesser - K0][greater - K0];
     if (reg_is_class(lesser) && reg_is_class(greater))
         return type_join(linker, a, b);
     if ((lesser == REG_CONST_WIDE || lesser == REG_CONST_WIDE_HIGH) && greater - lesser < REG_LOW_TO_HIGH)

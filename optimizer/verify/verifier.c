@@ -44,7 +44,7 @@ bool verify_method(Verifier *verifier, const Class *class, const Member *method)
     verifier->method = method;
     verifier->address = UINT32_MAX;
     verifier->missing_type = DEX_NO_INDEX;
-    if (method->dex != verifier->dex)
+    if (method->dex->bytes.data != verifier->dex->bytes.data)
         return reject(verifier, "it inherits code from an interface on the boot classpath");
     if (!dex_code(verifier->dex, method->code_offset, &verifier->code) || code->n_units == 0)
         return reject(verifier, "it has no instructions");
