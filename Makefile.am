@@ -2,7 +2,9 @@ AM_CPPFLAGS = -I$(top_srcdir) -include config.h \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DRUNSTATEDIR='"$(runstatedir)"' \
 	$(DEFLATE_CFLAGS) $(CRYPTO_CFLAGS) $(ZIP_CFLAGS) $(SYSTEMD_CFLAGS) $(SECCOMP_CFLAGS) \
 	$(INIH_CFLAGS) $(JSON_CFLAGS) $(CMOCKA_CFLAGS)
-AM_CFLAGS = -std=gnu11 -pthread -Wall -Wextra -Wconversion -Wshadow -Wformat=2 $(WERROR) $(SANITIZE)
+# Packing neighbouring fields into vectors makes the verifier wait on its own stores.
+AM_CFLAGS = -std=gnu11 -pthread -fno-tree-slp-vectorize \
+	-Wall -Wextra -Wconversion -Wshadow -Wformat=2 $(WERROR) $(SANITIZE)
 AM_LDFLAGS = -Wl,--as-needed
 
 # All code but the entry points is in one archive, from which each program takes what it uses.

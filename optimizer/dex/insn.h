@@ -70,11 +70,7 @@ static ALWAYS_INLINE bool insn_decode(InstructionSet set, const Code *code, uint
     uint64_t word = insn_load(code, address);
 
     insn_unpack(&set.opcodes[(uint8_t)word], word, insn);
-    if (unlikely(insn->info->rule <= RULE_NOP)) {
-        Insn rare = *insn; /* a copy, so that the caller's can stay in registers */
-        bool decoded = insn_decode_rare(set, code, address, &rare);
-        *insn = rare;
-        return decoded;
-    }
+    if (unlikely(insn->info->rule <= RULE_NOP))
+        return insn_decode_rare(set, code, address, insn);
     return insn->n_units <= code->n_units - address;
 }

@@ -128,9 +128,9 @@ static ALWAYS_INLINE bool looks_sound(const Insn *insn, uint32_t n_registers, ui
 
     if (insn->info->format == F35C) {
         uint32_t even = (insn->b & 0x0f0f) | insn->c << 16, odd = insn->b >> 4 & 0x0f0f;
-        return !(((even + list_bias) | (odd + list_bias)) & 0x101010) & (insn->a <= MAX_LIST_REGISTERS);
+        return !(((even + list_bias) | (odd + list_bias)) & 0x101010) && (insn->a <= MAX_LIST_REGISTERS);
     }
-    return (MAX(MAX(insn->a + spans[0], insn->b + spans[1]), insn->c + spans[2]) <= n_registers) &
+    return (MAX(MAX(insn->a + spans[0], insn->b + spans[1]), insn->c + spans[2]) <= n_registers) &&
            (insn->info->format != F3RC);
 }
 
@@ -152,15 +152,19 @@ static bool decode_steps(Verifier *verifier) {
     const uint32_t list_bias = (16 - MIN(code.n_registers, 16)) * 0x010101;
     uint32_t *step_numbers = verifier->step_numbers, n_steps = 0;
     Step *step = verifier->steps;
-    Insn insn;
 
-    for (uint32_t address = 0; address < code.n_units; address += insn.n_units, step++) {
-        if (unlikely(!insn_decode(set, &verifier->code, address, &insn)))
-            return reject_undecodable(verifier, address, insn.info);
+    for (uint32_t address = 0; address < code.n_units; address += step++->insn.n_units) {
+        const Insn *insn = &step->insn;
+
+        if (unlikely(!insn_decode(set, &verifier->code, address, &step->insn)))
+            return reject_undecodable(verifier, address, insn->info);
+        bool is_sound = looks_sound(insn, code.n_registers, list_bias) && !insn->info->is_rewrite &&
+                        insn->index < index_limits[insn->info->index];
+        step->flow = insn->info->flow & (uint8_t)~EDGE_THROW;
+        step->marks = 0;
+        step->stored = NULL;
+        step->address = address;
         step_numbers[address] = n_steps++;
-        *step = (Step){.insn = insn, .address = address, .flow = insn.info->flow & (uint8_t)~EDGE_THROW};
-        bool is_sound = looks_sound(&insn, code.n_registers, list_bias) & !insn.info->is_rewrite &
-                        (insn.index < index_limits[insn.info->index]);
         if (unlikely(!is_sound) && !check_closely(verifier, step, index_limits))
             return false;
     }
