@@ -4,6 +4,7 @@
 #include <linkhash.h>
 #include <stdarg.h>
 
+#include "base/error-name.h"
 #include "base/text.h"
 
 static bool out_of_memory, printed;
@@ -78,11 +79,8 @@ void json_add_bool(Json *parent, const char *key, bool value) {
 }
 
 void json_add_error(Json *parent, const Error *error) {
-    static const char *const kinds[] = {
-        [ERROR_INPUT] = "input", [ERROR_USAGE] = "usage", [ERROR_SYSTEM] = "system"};
-
     json_add_text(parent, "error", error->message);
-    json_add_text(parent, "error_kind", kinds[error->kind]);
+    json_add_text(parent, "error_kind", error_kind_name(error->kind));
 }
 
 static const char *first_text(const void *item) {

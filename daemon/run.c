@@ -55,21 +55,31 @@ static bool settle_failure(Attempt *attempt, Error *error) {
     return false;
 }
 
-/* Settles and takes `step`, again and again while a VM holds the entry's lock. */
+/* Only looks, so that requests go on merging and nothing is synced for as long as a VM holds the lock. */
+static bool entry_is_locked(const Attempt *attempt) {
+    AUTO_CLOSE int lock = -1;
+    Error error;
+
+    return !place_lock(&attempt->product.place, LOCK_TRY, &lock, &error) && error.errnum == EWOULDBLOCK;
+}
+
+/* Settles and takes `step`, which tries the entry's lock, once that is free. */
 static bool under_lock(Attempt *attempt, bool (*step)(Attempt *, Error *), Error *error) {
     Run *run = attempt->run;
 
-    while (settle(attempt, error)) {
-        if (step(attempt, error))
-            return true;
-        if (error->errnum != EWOULDBLOCK)
-            return false;
-        if (timer_now() >= run->patience.deadline)
-            return error_system(error, "%s stayed locked past the time limit", attempt->product.place.path);
-        run->is_sealed = false;
+    do {
+        if (run->is_interrupted || !entry_is_locked(attempt)) {
+            if (!settle(attempt, error))
+                return false;
+            if (step(attempt, error))
+                return true;
+            if (error->errnum != EWOULDBLOCK)
+                return false;
+            run->is_sealed = false;
+        }
         (void)poll(&(struct pollfd){run->patience.stop_fd, POLLIN, 0}, 1, LOCK_RETRY_MILLISECONDS);
-    }
-    return false;
+    } while (timer_now() < run->patience.deadline);
+    return error_system(error, "%s stayed locked past the time limit", attempt->product.place.path);
 }
 
 static bool commit_step(Attempt *attempt, Error *error) {
@@ -83,12 +93,6 @@ static bool remove_step(Attempt *attempt, Error *error) {
     attempt->job->state = JOB_REMOVED;
     strcpy(attempt->job->why, "the source was deleted");
     return true;
-}
-
-static bool follow_removal(Attempt *attempt, Error *error) {
-    if (!product_find_orphan(&attempt->product, error))
-        return settle_failure(attempt, error);
-    return attempt->product.place.path ? under_lock(attempt, remove_step, error) : settle(attempt, error);
 }
 
 static bool take_output(void *context, Bytes piece, Error *error) {
@@ -177,6 +181,18 @@ static bool explain_open_failure(int errnum, Error *error) {
     return false;
 }
 
+static bool follow_removal(Attempt *attempt, Error *error) {
+    const JobRequest *request = &attempt->job->request;
+
+    if (!product_find_orphan(&attempt->product, error))
+        return settle_failure(attempt, error);
+    bool followed =
+        attempt->product.place.path ? under_lock(attempt, remove_step, error) : settle(attempt, error);
+    /* A request for an entry may have merged with the news of the removal. */
+    bool entry_is_wanted = request->wants_entry || request->as_archive;
+    return followed && (!entry_is_wanted || explain_open_failure(ENOENT, error));
+}
+
 /* A guest may have put a link in the file's place since its right to read it was tested. */
 static bool check_guest(const Guest *guest, int source_fd, Error *error) {
     struct stat status;
@@ -193,8 +209,7 @@ static bool make_attempt(Attempt *attempt, Error *error) {
 
     witness_note(&attempt->witness, root, request->path);
     attempt->source_fd = root_open_file(root, request->path);
-    if (attempt->source_fd < 0 && errno == ENOENT && request->follows_removal && !request->wants_entry &&
-        !request->as_archive)
+    if (attempt->source_fd < 0 && errno == ENOENT && request->follows_removal)
         return follow_removal(attempt, error);
     if (attempt->source_fd < 0)
         explain_open_failure(errno, error);

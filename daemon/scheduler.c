@@ -13,6 +13,7 @@ struct Scheduler {
     BootState boot;
     bool boot_is_void; /* a run found it changed */
     bool boot_was_replaced;
+    bool boot_is_half_built;  /* what follows a rebuilt jar is stale, whether or not a job waits for it */
     const Item *prerequisite; /* the job for the next boot element, which runs alone */
 
     unsigned n_running;
@@ -24,7 +25,7 @@ unsigned scheduler_count_workers(const DaemonSettings *settings) {
 
 static void discard_boot(Scheduler *scheduler) {
     scheduler->boot_was_replaced |= boot_state_has_begun(&scheduler->boot);
-    scheduler->boot_is_void = false;
+    scheduler->boot_is_void = scheduler->boot_is_half_built = false;
     boot_state_free(&scheduler->boot);
 }
 
@@ -42,10 +43,14 @@ static void fail_boot(Scheduler *scheduler, Error error) {
 static void after_prerequisite(Scheduler *scheduler, const Job *job, SourceStamp stamp) {
     Error error = job->error;
 
+    if (job->state == JOB_CANCELLED)
+        scheduler->boot_is_half_built = false;
     if (job->state == JOB_QUEUED || job->state == JOB_CANCELLED)
         return;
     if (job->state == JOB_FAILED || !boot_state_open_entry(&scheduler->boot, stamp, &error))
         fail_boot(scheduler, error);
+    else if (job->state == JOB_BUILT)
+        scheduler->boot_is_half_built = true;
 }
 
 static void take_result(Queue *queue, Item *item, const Job *result) {
@@ -130,8 +135,10 @@ static bool advance_boot(Scheduler *scheduler, Error *error) {
 
     if (!boot_state_open_siblings(boot, error))
         return false;
-    if (boot_state_is_complete(boot))
+    if (boot_state_is_complete(boot)) {
+        scheduler->boot_is_half_built = false;
         return true;
+    }
     JobRequest request = {boot_state_next_jar(boot), REASON_BOOT, .wants_entry = true};
     Item *item = queue_insist(&scheduler->queue, &request, error);
     scheduler->prerequisite = item;
@@ -193,9 +200,12 @@ static bool step_toward(Scheduler *scheduler, Item *item) {
 static int on_wake(sd_event_source *source UNUSED, void *context) {
     Scheduler *scheduler = context;
     Queue *queue = &scheduler->queue;
+    Error error;
 
     if (scheduler->boot_is_void)
         scheduler_reset(scheduler);
+    if (scheduler->boot_is_half_built && !scheduler->prerequisite && !advance_boot(scheduler, &error))
+        fail_boot(scheduler, error);
     for (Item *item; !scheduler->prerequisite && (item = queue_next(queue)) && step_toward(scheduler, item);)
         continue;
     queue_report(queue);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <signal.h>
 #include <sys/socket.h>
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
@@ -56,6 +57,14 @@ static bool take_from_android(Sockets *sockets, Error *error) {
     return adopt(&sockets->installd, (int)fd, "installd", error);
 }
 
+/* A child that a daemon forked just before it was killed keeps the socket open for a moment longer. */
+static bool listener_is_dead(int probe) {
+    struct ucred listener;
+
+    return getsockopt(probe, SOL_SOCKET, SO_PEERCRED, &listener, &(socklen_t){sizeof listener}) == 0 &&
+           listener.pid > 0 && kill(listener.pid, 0) < 0 && errno == ESRCH;
+}
+
 /* Removes the socket of a daemon that was killed, and nothing else. */
 static bool clear_path(const struct sockaddr_un *address, Error *error) {
     const char *path = address->sun_path;
@@ -66,9 +75,11 @@ static bool clear_path(const struct sockaddr_un *address, Error *error) {
     if (!S_ISSOCK(status.st_mode))
         return error_system(error, "%s exists and is not a socket", path);
     AUTO_CLOSE int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-    if (connect(probe, (const struct sockaddr *)address, sizeof *address) == 0 || errno == EAGAIN)
+    bool connected = connect(probe, (const struct sockaddr *)address, sizeof *address) == 0;
+    if (connected ? !listener_is_dead(probe) : errno == EAGAIN)
         return error_system(error, "another daemon is listening on %s", path);
-    return (errno == ECONNREFUSED && unlink(path) == 0) || error_from_errno(error, errno, "replace %s", path);
+    return ((connected || errno == ECONNREFUSED) && unlink(path) == 0) ||
+           error_from_errno(error, errno, "replace %s", path);
 }
 
 /* Anyone may connect: what a peer may do follows from its credentials. */

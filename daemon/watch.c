@@ -142,11 +142,8 @@ static bool start(Watch *watch, const TextList *paths, Error *error) {
         return error_from_errno(error, -result, "watch folders");
 
     for (size_t i = 0; i < paths->count; i++) {
-        size_t length = strlen(paths->items[i]);
-        while (length && paths->items[i][length - 1] == '/')
-            length--;
         Folder *folder = &watch->folders[watch->n_folders++];
-        *folder = (Folder){strndup(paths->items[i], length), .descriptor = -1};
+        *folder = (Folder){strdup(text_equal(paths->items[i], "/") ? "" : paths->items[i]), .descriptor = -1};
         if (!folder->path)
             return error_no_memory(error);
         attach(watch, folder);

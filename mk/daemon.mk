@@ -33,3 +33,11 @@ CLEANFILES += $(configured_files)
 $(configured_files): %: %.in Makefile
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(SED) -e 's|@bindir[@]|$(bindir)|g; s|@sbindir[@]|$(sbindir)|g' \
 		-e 's|@runstatedir[@]|$(runstatedir)|g; s|@localstatedir[@]|$(localstatedir)|g' $< >$@
+
+unit_tests += tests/unit/test-control tests/unit/test-worker
+e2e_tests += tests/e2e/test_daemon_cache.py tests/e2e/test_daemon_control.py tests/e2e/test_daemon_service.py \
+	tests/e2e/test_daemon_stress.py tests/e2e/test_daemon_watch.py
+EXTRA_DIST += tests/e2e/bus_client.py tests/e2e/daemon_support.py
+
+dist_man_MANS += man/dexoptd.8 man/dexoptd-control.7
+EXTRA_DIST += docs/security.md

@@ -29,7 +29,7 @@ static bool guest_sent_too_much(Peer *peer, int fd) {
     if (peer->caller.is_trusted || ioctl(fd, FIONREAD, &available) < 0)
         return false;
     peer->n_bytes_unparsed += (size_t)available;
-    return peer->n_bytes_unparsed > MAX_GUEST_BYTES && sd_bus_is_ready(peer->bus) > 0;
+    return peer->n_bytes_unparsed > MAX_GUEST_BYTES;
 }
 
 static int on_socket(sd_event_source *source UNUSED, int fd, uint32_t events UNUSED, void *context) {

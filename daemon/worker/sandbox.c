@@ -30,7 +30,8 @@ static const char *const allowed_calls[] = {
     /* clang-format off */
     "brk", "madvise", "mmap", "mmap2", "mprotect", "mremap", "munmap",
     "close", "pread64", "recvmsg", "sendmsg", "write", "writev", "fstat", "fstat64",
-    "futex", "futex_time64", "gettid", "rseq", "sched_getaffinity", "sched_yield", "set_robust_list",
+    "futex", "futex_time64", "gettid", "rseq", "sched_getaffinity", "sched_getscheduler", "sched_yield",
+    "set_robust_list",
     "rt_sigaction", "rt_sigprocmask", "rt_sigreturn", "sigaltstack", "sigreturn", "restart_syscall",
     "clock_gettime", "clock_gettime64", "getpid", "getrandom", "getrlimit", "setrlimit", "ugetrlimit",
     "exit", "exit_group",

@@ -4,9 +4,9 @@ import shutil
 import socket
 import struct
 import subprocess
-import time
 
 import support
+from daemon_support import wait_for
 
 APP = 10050
 
@@ -24,14 +24,6 @@ def write(path, text="x"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text)
     return path
-
-
-def wait_for(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        if time.monotonic() > deadline:
-            raise AssertionError(f"still false after {seconds} s: {condition}")
-        time.sleep(0.01)
 
 
 class Client:
