@@ -89,6 +89,16 @@ static bool stands_for_same_member(Restorer *restorer, const Site *site, const C
            type_is_subtype(&restorer->linker, site->inferred, class_type(candidate->member->owner));
 }
 
+/* The id that the site would have if its object were declared so, unless that is its choice. */
+static const Candidate *rival_for_type(Restorer *restorer, const Site *site, TypeRef declared) {
+    if (!declared || declared == site->inferred || declared == site->choice->named ||
+        !type_is_subtype(&restorer->linker, site->inferred, declared))
+        return NULL;
+
+    const Candidate *rival = next_candidate_above(&restorer->candidates, &site->quickened, &declared);
+    return rival == site->choice ? NULL : rival;
+}
+
 /* After `Base b = sub`, the compiler may read `b` from the register of `sub`. */
 static const Candidate *find_rival(Restorer *restorer, const Site *site) {
     const Local *locals = BUFFER_ITEMS(&restorer->locals, Local);
@@ -97,13 +107,10 @@ static const Candidate *find_rival(Restorer *restorer, const Site *site) {
          site->inferred && i < MIN(BUFFER_COUNT(&restorer->locals, Local), (size_t)MAX_RIVAL_LOCALS); i++) {
         if (locals[i].start > site->address || locals[i].end <= site->address)
             continue;
-        TypeRef declared = linker_type(&restorer->linker, locals[i].type);
-        if (declared && declared != site->inferred && declared != site->choice->named &&
-            type_is_subtype(&restorer->linker, site->inferred, declared)) {
-            const Candidate *rival = next_candidate_above(&restorer->candidates, &site->quickened, &declared);
-            if (rival && rival != site->choice)
-                return rival;
-        }
+        const Candidate *rival =
+            rival_for_type(restorer, site, linker_type(&restorer->linker, locals[i].type));
+        if (rival)
+            return rival;
     }
     return NULL;
 }
@@ -155,15 +162,49 @@ static bool walk_leniently(Restorer *restorer, const Member *method) {
     return walk(restorer, method, (Observer){visit_inferring, .ignores_type_errors = true});
 }
 
-/* A compiler names the declared type of the object, which may be above the inferred one. */
+static bool has_one_reading(Restorer *restorer, const Site *site) {
+    TypeRef type = site->inferred;
+
+    return next_candidate_above(&restorer->candidates, &site->quickened, &type) &&
+           !next_candidate_above(&restorer->candidates, &site->quickened, &type);
+}
+
+/* Whether any variable of the method, or an element of one, has a type that would give the site another id.
+ */
+static bool may_follow_a_variable(Restorer *restorer, const Site *site) {
+    const Local *locals = BUFFER_ITEMS(&restorer->locals, Local);
+    size_t count = BUFFER_COUNT(&restorer->locals, Local);
+
+    if (!site->inferred || count > MAX_RIVAL_LOCALS)
+        return true;
+    for (size_t i = 0; i < count; i++) {
+        TypeRef declared = linker_type(&restorer->linker, locals[i].type);
+        if (rival_for_type(restorer, site, type_ref(type_number(declared), 0)))
+            return true;
+    }
+    return false;
+}
+
+/*
+ * A compiler names the declared type of the object, which may be above the inferred one. That takes a second
+ * walk, which few methods need.
+ */
 static bool prefer_declared_types(Restorer *restorer, const Member *method, const Code *code) {
     DebugVisitor visitor = {.local = keep_local, .context = restorer};
+    const Site *site = restorer_sites(restorer) + restorer->first_site,
+               *end = restorer_sites(restorer) + restorer_count_sites(restorer);
 
+    while (site < end && has_one_reading(restorer, site))
+        site++;
+    if (site == end)
+        return true;
     restorer->locals.size = 0;
     if (debug_info_visit(&restorer->dex, code, method->id, method->flags, &visitor) == DEBUG_NO_MEMORY ||
         restorer->locals.failed)
         return false;
-    if (restorer->locals.size) {
+    while (site < end && (has_one_reading(restorer, site) || !may_follow_a_variable(restorer, site)))
+        site++;
+    if (site < end && restorer->locals.size) {
         qsort(restorer->locals.data, BUFFER_COUNT(&restorer->locals, Local), sizeof(Local), compare_locals);
         walk(restorer, method, (Observer){visit_declaring, .ignores_type_errors = true});
     }
