@@ -35,3 +35,11 @@ void restoration_free(Restoration *restoration);
 
 /* For a DEX restored by other means: mends its checksums, and returns whether it is the original. */
 bool deodex_seal(MutableBytes dex, uint32_t source_checksum);
+
+/* ART leaves two nops for a cast that cannot fail. Call it for each instruction of a method in turn. */
+static inline bool ends_erased_cast(const Code *code, uint32_t address, bool *follows_nop) {
+    bool is_nop = code_unit(code, address) == 0, is_second = is_nop && *follows_nop;
+
+    *follows_nop = is_nop && !is_second;
+    return is_second;
+}

@@ -78,10 +78,9 @@ void undo_lossless_rewrites(Restorer *restorer, const Class *class, const ClassD
     for (uint32_t address = 0; address < code->n_units && insn_decode(set, code, address, &insn);
          address += insn.n_units) {
         uint32_t offset = dex_offset_of(&restorer->dex, code->units) + 2 * address;
-        bool is_nop = code_unit(code, address) == 0;
 
-        restorer->restoration->n_erased_casts += is_nop && follows_nop && set.opcodes != dalvik_opcodes;
-        follows_nop = is_nop && !follows_nop;
+        if (set.opcodes != dalvik_opcodes)
+            restorer->restoration->n_erased_casts += ends_erased_cast(code, address, &follows_nop);
         count_use(restorer, &insn);
         if (insn.info->is_rewrite && !undo(restorer, restorer->bytes.data + offset, &insn, code))
             BUFFER_PUSH(&restorer->sites, Site, .quickened = {class, insn.info, insn.index, insn.a},
