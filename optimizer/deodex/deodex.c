@@ -94,6 +94,7 @@ static bool list_untyped_sites(const Restorer *restorer) {
         const Site *site = &restorer_sites(restorer)[i];
         if (site->inferred)
             continue;
+        restoration->was_exhaustive = false;
         BUFFER_PUSH(&restoration->untyped, UntypedSite, site->method, site->address, site->choice);
         restoration->n_guessed += site->choice != NULL;
         restoration->n_unrestored += site->choice == NULL;

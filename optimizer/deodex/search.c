@@ -155,6 +155,7 @@ bool search_for_original(Restorer *restorer, uint32_t source_checksum) {
                        BUFFER_COUNT(&search.alternatives, Alternative) < MAX_ALTERNATIVES;
          i++)
         list_alternatives(&search, &restorer_sites(restorer)[i]);
+    restorer->restoration->was_exhaustive = BUFFER_COUNT(&search.alternatives, Alternative) <= MAX_CHANGES;
     if (search.alternatives.failed || !search.alternatives.size)
         return !search.alternatives.failed;
     qsort(search.alternatives.data, BUFFER_COUNT(&search.alternatives, Alternative), sizeof(Alternative),
