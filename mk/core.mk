@@ -12,15 +12,15 @@ libdexoptd_a_SOURCES += \
 	optimizer/dex/insn.c optimizer/dex/insn.h optimizer/dex/opcode-list.h optimizer/dex/opcode.c \
 	optimizer/dex/opcode.h optimizer/findings.c optimizer/findings.h optimizer/link/boot-elements.h \
 	optimizer/link/boot-path.c optimizer/link/boot-path.h optimizer/link/build.c optimizer/link/build.h \
-	optimizer/link/class.h optimizer/link/layout-art.c optimizer/link/layout.c \
-	optimizer/link/linear-alloc.c optimizer/link/linear-alloc.h optimizer/link/linker.c \
-	optimizer/link/linker.h optimizer/link/members.c optimizer/link/members.h optimizer/link/resolve.c \
-	optimizer/link/resolve.h optimizer/link/subtype.c optimizer/link/subtype.h optimizer/link/type-ref.h \
-	optimizer/link/vtable.c optimizer/oat/art-profile.c optimizer/oat/art-profile.h \
-	optimizer/odex/lookup.c optimizer/odex/lookup.h optimizer/odex/odex.c optimizer/odex/odex.h \
-	optimizer/odex/register-map.c optimizer/odex/register-map.h optimizer/odex/write.c \
-	optimizer/odex/write.h optimizer/optimize.c optimizer/optimize.h optimizer/profile.c \
-	optimizer/profile.h optimizer/quicken/inlines.c optimizer/quicken/inlines.h \
+	optimizer/link/class.h optimizer/link/keys.c optimizer/link/keys.h optimizer/link/layout-art.c \
+	optimizer/link/layout.c optimizer/link/linear-alloc.c optimizer/link/linear-alloc.h \
+	optimizer/link/linker.c optimizer/link/linker.h optimizer/link/members.c optimizer/link/members.h \
+	optimizer/link/resolve.c optimizer/link/resolve.h optimizer/link/subtype.c optimizer/link/subtype.h \
+	optimizer/link/type-ref.h optimizer/link/vtable.c optimizer/oat/art-profile.c \
+	optimizer/oat/art-profile.h optimizer/odex/lookup.c optimizer/odex/lookup.h optimizer/odex/odex.c \
+	optimizer/odex/odex.h optimizer/odex/register-map.c optimizer/odex/register-map.h \
+	optimizer/odex/write.c optimizer/odex/write.h optimizer/optimize.c optimizer/optimize.h \
+	optimizer/profile.c optimizer/profile.h optimizer/quicken/inlines.c optimizer/quicken/inlines.h \
 	optimizer/quicken/patch.h optimizer/quicken/quicken.c optimizer/quicken/quicken.h optimizer/report.c \
 	optimizer/report.h optimizer/target.c optimizer/target.h optimizer/verify/failure.c \
 	optimizer/verify/line.h optimizer/verify/narrowing.c optimizer/verify/rules-arrays.c \

@@ -26,7 +26,8 @@ bool class_source_init(ClassSource *source, const BootPath *path, size_t positio
         return error_refuse(error, "with the boot classpath there are more classes than the limit of %u",
                             MAX_CLASSES);
     source->proto_keys = ARENA_NEW(arena, _Atomic uint32_t, dex->counts[DEX_PROTOS]);
-    return source->proto_keys || error_no_memory(error);
+    source->string_keys = ARENA_NEW(arena, _Atomic uint32_t, dex->counts[DEX_STRINGS]);
+    return (source->proto_keys && source->string_keys) || error_no_memory(error);
 }
 
 static bool build_lookup(ClassSource *source, Arena *arena, Error *error) {

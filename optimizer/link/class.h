@@ -12,10 +12,10 @@ typedef struct ClassSource {
     Dex dex;
     Bytes lookup;
     const char *name;
-    uint32_t position;     /* in the boot classpath; the input comes after all of it */
-    uint32_t first_number; /* its class definitions are numbered from here */
-    bool in_app;           /* see boot_path_begin_app */
-    _Atomic uint32_t *proto_keys;
+    uint32_t position;                          /* in the boot classpath; the input comes after all of it */
+    uint32_t first_number;                      /* its class definitions are numbered from here */
+    bool in_app;                                /* see boot_path_begin_app */
+    _Atomic uint32_t *string_keys, *proto_keys; /* see keys.h */
     _Atomic(const Class *) *kept; /* boot classes that are the same for every input that sees all they need */
 } ClassSource;
 

@@ -3,6 +3,7 @@
 #include "optimizer/bounds.h"
 #include "optimizer/link/boot-elements.h"
 #include "optimizer/link/build.h"
+#include "optimizer/link/keys.h"
 #include "optimizer/odex/lookup.h"
 
 enum { NO_NUMBER = 0 };
@@ -28,6 +29,7 @@ bool linker_init(Linker *linker, LinkScope scope, const Dex *dex, Bytes lookup, 
         return error_no_memory(error);
     for (uint32_t number = NUMBER_Z; number < FIRST_CLASS_NUMBER; number++)
         atomic_init(&linker->classes[number], &primitives[number]);
+    keys_compute_all(&linker->input);
     return true;
 }
 
@@ -136,9 +138,17 @@ static uint32_t next_supertype(const Pending *pending) {
     return position < interfaces.count ? type_list_at(interfaces, position) : DEX_NO_INDEX;
 }
 
+/* Most supertypes of the input's classes have been looked up before. */
+static uint32_t number_of_supertype(const Linker *linker, const ClassSource *source, uint32_t type) {
+    bool is_cached = source == &linker->input && type < source->dex.counts[DEX_TYPES];
+    uint32_t cached = is_cached ? atomic_load_explicit(&linker->types[type], memory_order_relaxed) : 0;
+
+    return cached >= TYPE_MARK ? type_number(cached)
+                               : find_number(linker, dex_descriptor(&source->dex, type));
+}
+
 static void look_for_supertype(Descent *descent, Pending *pending, uint32_t type) {
-    const char *descriptor = dex_descriptor(&pending->source->dex, type);
-    uint32_t number = find_number(descent->linker, descriptor);
+    uint32_t number = number_of_supertype(descent->linker, pending->source, type);
     const Class *class = number == NO_NUMBER ? NULL : already_linked(descent->linker, number);
 
     if (class && !class->fault) {
@@ -148,7 +158,7 @@ static void look_for_supertype(Descent *descent, Pending *pending, uint32_t type
         pending->fault = LINK_CYCLE;
     } else if (class || number == NO_NUMBER) {
         pending->fault = class ? LINK_SUPERTYPE_BROKEN : LINK_SUPERTYPE_MISSING;
-        pending->culprit = descriptor;
+        pending->culprit = dex_descriptor(&pending->source->dex, type);
     } else {
         descend_to(descent, number);
     }

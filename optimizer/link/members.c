@@ -1,59 +1,14 @@
 #include "optimizer/link/members.h"
 
 #include "base/text.h"
+#include "optimizer/link/keys.h"
 
-enum { LONGEST_UNINDEXED = 8, LONGEST_HASHED = 512 };
-
-static inline uint64_t mix(uint64_t hash, uint64_t word) {
-    hash = (hash ^ word) * 0x9e3779b97f4a7c15u;
-    return hash ^ hash >> 32;
-}
-
-/* Eight bytes a step. The bytes after the NUL are read, where the DEX has them, and masked off. */
-static inline uint64_t hash_text(const Dex *dex, uint64_t hash, const char *text) {
-    size_t length = strnlen(text, LONGEST_HASHED);
-    uint64_t last = 0;
-
-    for (; length >= 8; length -= 8, text += 8)
-        hash = mix(hash, load_u64(text));
-    if (length && likely(dex->bytes.size - dex_offset_of(dex, text) >= 8))
-        last = load_u64(text) & (((uint64_t)1 << 8 * length) - 1);
-    else
-        for (size_t i = 0; i < length; i++)
-            last |= (uint64_t)(uint8_t)text[i] << 8 * i;
-    return mix(hash, ~last);
-}
-
-static uint32_t proto_key(const ClassSource *source, uint32_t index) {
-    const Dex *dex = &source->dex;
-    if (unlikely(index >= dex->counts[DEX_PROTOS]))
-        return 0;
-    uint32_t key = atomic_load_explicit(&source->proto_keys[index], memory_order_relaxed);
-    if (key)
-        return key;
-
-    Proto proto = dex_proto(dex, index);
-    uint64_t hash = hash_text(dex, 0, dex_descriptor(dex, proto.return_type));
-    for (uint32_t i = 0; i < proto.parameters.count; i++)
-        hash = hash_text(dex, hash, dex_descriptor(dex, type_list_at(proto.parameters, i)));
-    key = (uint32_t)hash | 1;
-    atomic_store_explicit(&source->proto_keys[index], key, memory_order_relaxed);
-    return key;
-}
-
-static inline uint32_t key_of(const ClassSource *source, DexTableKind table, MemberId id, const char *name) {
-    const Dex *dex = &source->dex;
-    uint64_t type =
-        table == DEX_METHODS ? proto_key(source, id.type) : hash_text(dex, 0, dex_descriptor(dex, id.type));
-
-    return (uint32_t)hash_text(dex, type, name);
-}
+enum { LONGEST_UNINDEXED = 8 };
 
 Signature signature_of_id(const ClassSource *source, DexTableKind table, uint32_t index) {
     MemberId id = dex_member_id(&source->dex, table, index);
 
-    return (Signature){&source->dex, table, index,
-                       key_of(source, table, id, dex_string(&source->dex, id.name))};
+    return (Signature){&source->dex, table, index, member_key(source, table, id)};
 }
 
 static bool types_equal(const Dex *a, uint32_t a_type, const Dex *b, uint32_t b_type) {
@@ -183,23 +138,22 @@ bool class_read_members(Class *class, Arena *arena, uint32_t data_offset) {
     while (class_data_next(&data)) {
         MemberTable *table = &class->members[data.list];
         MemberId id = dex_member_id(dex, member_list_table(data.list), data.id);
-        const char *name = dex_string(dex, id.name);
+        NameKind name = string_key(class->source, id.name) & KEY_NAME_KIND;
 
         table->items[table->count] = (Member){
             .owner = class,
             .dex = dex,
             .id = data.id,
-            .key = key_of(class->source, member_list_table(data.list), id, name),
+            .key = member_key(class->source, member_list_table(data.list), id),
             .flags = data.flags,
             .code_offset = data.code_offset,
             .list = (uint8_t)data.list,
-            .is_special = *name == '<',
-            .is_init = *name == '<' && text_equal(name, "<init>"),
+            .is_special = name == NAME_INIT || name == NAME_SPECIAL,
+            .is_init = name == NAME_INIT,
         };
         class->repeats_slots |= !member_table_commit(table) && data.list == VIRTUAL_METHODS;
         class->has_final_field |= data.list == INSTANCE_FIELDS && data.flags & ACC_FINAL;
-        class->is_finalizable |= data.list >= DIRECT_METHODS && *name == 'f' &&
-                                 text_equal(name, "finalize") &&
+        class->is_finalizable |= data.list >= DIRECT_METHODS && name == NAME_FINALIZE &&
                                  proto_reads(dex, dex_proto(dex, id.type), "()V");
     }
     return true;

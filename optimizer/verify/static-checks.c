@@ -162,6 +162,9 @@ static bool decode_steps(Verifier *verifier) {
                         insn->index < index_limits[insn->info->index];
         step->flow = insn->info->flow & (uint8_t)~EDGE_THROW;
         step->marks = 0;
+        if (is_sound && (insn->info->index == INDEX_FIELD || insn->info->index == INDEX_METHOD))
+            resolver_prefetch_id(verifier->resolver,
+                                 insn->info->index == INDEX_FIELD ? DEX_FIELDS : DEX_METHODS, insn->index);
         step->stored = NULL;
         step->address = address;
         step_numbers[address] = n_steps++;
@@ -229,6 +232,9 @@ static bool mark_steps(Verifier *verifier) {
                 return false;
             is_gc_point |= !all_branches && is_looping_branch(verifier, &step->insn);
         }
+        if (info->index == INDEX_FIELD || info->index == INDEX_METHOD)
+            resolver_prefetch_member(verifier->resolver,
+                                     info->index == INDEX_FIELD ? DEX_FIELDS : DEX_METHODS, step->insn.index);
         step->marks |= is_gc_point ? STEP_KEPT : 0;
         *gc_point = step->address;
         gc_point += is_gc_point;

@@ -41,6 +41,9 @@ bool verify_method(Verifier *verifier, const Class *class, const Member *method)
     uint32_t max_cells = verifier->profile->max_method_cells;
 
     verifier->class = class;
+    for (size_t ahead = 256; ahead < 768; ahead += 64) /* the code of the next methods */
+        __builtin_prefetch(verifier->dex->bytes.data +
+                           MIN(method->code_offset + ahead, verifier->dex->bytes.size));
     verifier->method = method;
     verifier->address = UINT32_MAX;
     verifier->missing_type = DEX_NO_INDEX;
