@@ -22,11 +22,11 @@ libdexoptd_a_SOURCES += \
 	optimizer/odex/write.c optimizer/odex/write.h optimizer/optimize.c optimizer/optimize.h \
 	optimizer/profile.c optimizer/profile.h optimizer/quicken/inlines.c optimizer/quicken/inlines.h \
 	optimizer/quicken/patch.h optimizer/quicken/quicken.c optimizer/quicken/quicken.h optimizer/report.c \
-	optimizer/report.h optimizer/target.c optimizer/target.h optimizer/verify/failure.c \
-	optimizer/verify/line.h optimizer/verify/narrowing.c optimizer/verify/rules-arrays.c \
-	optimizer/verify/rules-members.c optimizer/verify/rules.c optimizer/verify/rules.h \
-	optimizer/verify/static-checks.c optimizer/verify/types.c optimizer/verify/types.h \
-	optimizer/verify/verifier.c optimizer/verify/verifier.h optimizer/verify/walk.c \
-	optimizer/verify/walk.h
+	optimizer/report.h optimizer/target.c optimizer/target.h optimizer/verify/decode.c \
+	optimizer/verify/failure.c optimizer/verify/line.h optimizer/verify/narrowing.c \
+	optimizer/verify/rules-arrays.c optimizer/verify/rules-members.c optimizer/verify/rules.c \
+	optimizer/verify/rules.h optimizer/verify/static-checks.c optimizer/verify/types.c \
+	optimizer/verify/types.h optimizer/verify/verifier.c optimizer/verify/verifier.h \
+	optimizer/verify/walk.c optimizer/verify/walk.h
 EXTRA_DIST += \
 	tests/unit/unit.h

@@ -42,10 +42,20 @@ static void check_map_count(ClassWork *work, const Class *class) {
 static bool run_verifier(ClassWork *work, Worker *worker, uint32_t index, const Class *class) {
     Verifier *verifier = &worker->verifier;
     uint64_t spent = work->verify_work;
+    size_t n_patch_bytes = worker->quickener.patches.size;
+
+    /* Without the memo it does no harm to quicken each method as soon as it has passed. */
+    MethodListener listener = {quicken_verified_method, &worker->quickener};
+    bool quickens = work->quicken != QUICKEN_NONE && !work->resolver.in_order;
 
     verifier->work = 0;
     verifier->work_allowed = MAX_VERIFY_WORK - MIN(spent, MAX_VERIFY_WORK);
-    bool passed = verify_class(verifier, class, work->makes_maps ? &worker->maps : NULL);
+    bool passed =
+        verify_class(verifier, class, work->makes_maps ? &worker->maps : NULL, quickens ? &listener : NULL);
+    if (passed && quickens)
+        work->outcomes[index].flags = ACC_CLASS_QUICKENED;
+    else
+        worker->quickener.patches.size = n_patch_bytes;
     if (!passed && !work->linker.failed) {
         if (verifier->failure.is_rewrite)
             work->met_rewrite = true;
@@ -82,16 +92,18 @@ static void verify_one(ClassWork *work, unsigned thread, uint32_t index) {
         append_empty_maps(class, &worker->maps);
     if (work->makes_maps)
         check_map_count(work, class);
-    outcome->flags = ACC_CLASS_VERIFIED;
+    outcome->flags |= ACC_CLASS_VERIFIED;
     outcome->maps_size = worker->maps.size - outcome->maps_start;
 }
 
 static void quicken_one(ClassWork *work, unsigned thread, uint32_t index) {
     ClassOutcome *outcome = &work->outcomes[index];
-    const Class *class = linker_class_for_def(&work->linker, index);
+    bool is_selected = work->quicken == QUICKEN_ALL || (work->quicken == QUICKEN_VERIFIED && outcome->flags);
 
-    if (work->quicken == QUICKEN_NONE || (work->quicken == QUICKEN_VERIFIED && !outcome->flags) ||
-        class->fault)
+    if (!is_selected || outcome->flags & ACC_CLASS_QUICKENED)
+        return;
+    const Class *class = linker_class_for_def(&work->linker, index);
+    if (class->fault)
         return;
     if (is_usable(work, class))
         quicken_class(&work->workers[thread].quickener, class);

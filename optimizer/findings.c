@@ -34,7 +34,7 @@ static Failure foresee(Verifier *verifier) {
     if (first.verdict != VERDICT_DEFERRED)
         return first;
     verifier->defers = true;
-    bool loads = verify_class(verifier, verifier->class, NULL);
+    bool loads = verify_class(verifier, verifier->class, NULL, NULL);
     verifier->defers = false;
     return loads ? first : verifier->failure;
 }

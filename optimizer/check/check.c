@@ -62,9 +62,9 @@ static bool skip_padding(Item *item, size_t up_to) {
 
 static bool check_item(Item *item, const SectionType *type) {
     Section *section = item->section;
-    size_t start = align_up(dex_offset_of(item->dex, item->reader.at), type->alignment);
+    size_t position = dex_offset_of(item->dex, item->reader.at), start = align_up(position, type->alignment);
 
-    if (!skip_padding(item, start))
+    if (start != position && !skip_padding(item, start))
         return false;
     if (type->is_pointed_at && start < section->limit)
         bitset_add(section->starts, start - section->offset);

@@ -73,6 +73,7 @@ uint64_t insn_load_near_end(const Code *code, uint32_t address) {
 bool insn_decode_rare(InstructionSet set, const Code *code, uint32_t address, Insn *insn) {
     uint16_t unit = code_unit(code, address);
 
+    insn->n_units = insn->info->n_units;
     if (set.has_jumbo && (uint8_t)unit == OP_JUMBO)
         return decode_jumbo(code, address, insn);
     if (unit == PACKED_SWITCH_TAG || unit == SPARSE_SWITCH_TAG || unit == ARRAY_DATA_TAG)

@@ -1,4 +1,4 @@
-/* Decoding of one instruction, by the opcode table and without a branch on its format. */
+/* Decoding of one instruction, by the opcode table. */
 #pragma once
 
 #include "optimizer/dex/code.h"
@@ -51,15 +51,20 @@ static ALWAYS_INLINE uint64_t insn_load(const Code *code, uint32_t address) {
     return likely(code->dex_end - at >= 8) ? load_u64(at) : insn_load_near_end(code, address);
 }
 
-static ALWAYS_INLINE void insn_unpack(const OpcodeInfo *info, uint64_t word, Insn *insn) {
-    uint32_t value = (uint32_t)(word >> info->value_shift) & info->value_mask;
+static ALWAYS_INLINE uint32_t bit_field(uint64_t word, BitField field) {
+    return (uint32_t)(word >> field.at & (((uint64_t)1 << field.size) - 1));
+}
+
+static ALWAYS_INLINE void insn_unpack(const OpcodeInfo *info, Format format, uint64_t word, Insn *insn) {
+    Layout layout = format_layout(format);
+    uint32_t sign = layout.is_index ? 0 : (uint32_t)((uint64_t)1 << layout.value.size >> 1);
 
     insn->info = info;
-    insn->n_units = info->n_units;
-    insn->a = (uint32_t)(word >> info->shifts[0]) & info->masks[0];
-    insn->b = (uint32_t)(word >> info->shifts[1]) & info->masks[1];
-    insn->c = (uint32_t)(word >> info->shifts[2]) & info->masks[2];
-    insn->index = (value ^ info->value_sign) - info->value_sign;
+    insn->n_units = layout.n_units;
+    insn->a = bit_field(word, layout.a);
+    insn->b = bit_field(word, layout.b);
+    insn->c = bit_field(word, layout.c);
+    insn->index = (bit_field(word, layout.value) ^ sign) - sign;
 }
 
 /*
@@ -68,8 +73,9 @@ static ALWAYS_INLINE void insn_unpack(const OpcodeInfo *info, uint64_t word, Ins
  */
 static ALWAYS_INLINE bool insn_decode(InstructionSet set, const Code *code, uint32_t address, Insn *insn) {
     uint64_t word = insn_load(code, address);
+    const OpcodeInfo *info = &set.opcodes[(uint8_t)word];
 
-    insn_unpack(&set.opcodes[(uint8_t)word], word, insn);
+    insn_unpack(info, info->format, word, insn);
     if (unlikely(insn->info->rule <= RULE_NOP))
         return insn_decode_rare(set, code, address, insn);
     return insn->n_units <= code->n_units - address;

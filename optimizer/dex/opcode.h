@@ -13,38 +13,42 @@ typedef enum Opcode {
 } Opcode;
 #undef X
 
-/* Width in units; first bit and size of the operands a, b and c; first bit and size of the value. */
 /* clang-format off */
-#define LAYOUT_F10X  1,  0,  0,  0,  0,  0, 0,  0,  0
-#define LAYOUT_F12X  1,  8,  4, 12,  4,  0, 0,  0,  0
-#define LAYOUT_F11N  1,  8,  4,  0,  0,  0, 0, 12,  4
-#define LAYOUT_F11X  1,  8,  8,  0,  0,  0, 0,  0,  0
-#define LAYOUT_F10T  1,  0,  0,  0,  0,  0, 0,  8,  8
-#define LAYOUT_F20T  2,  0,  0,  0,  0,  0, 0, 16, 16
-#define LAYOUT_F20BC 2,  8,  8,  0,  0,  0, 0, 16, 16
-#define LAYOUT_F22X  2,  8,  8, 16, 16,  0, 0,  0,  0
-#define LAYOUT_F21T  2,  8,  8,  0,  0,  0, 0, 16, 16
-#define LAYOUT_F21S  LAYOUT_F21T
-#define LAYOUT_F21H  LAYOUT_F21T
-#define LAYOUT_F21C  LAYOUT_F21T
-#define LAYOUT_F23X  2,  8,  8, 16,  8, 24, 8,  0,  0
-#define LAYOUT_F22B  2,  8,  8, 16,  8,  0, 0, 24,  8
-#define LAYOUT_F22T  2,  8,  4, 12,  4,  0, 0, 16, 16
-#define LAYOUT_F22S  LAYOUT_F22T
-#define LAYOUT_F22C  LAYOUT_F22T
-#define LAYOUT_F30T  3,  0,  0,  0,  0,  0, 0, 16, 32
-#define LAYOUT_F32X  3, 16, 16, 32, 16,  0, 0,  0,  0
-#define LAYOUT_F31I  3,  8,  8,  0,  0,  0, 0, 16, 32
-#define LAYOUT_F31T  LAYOUT_F31I
-#define LAYOUT_F31C  LAYOUT_F31I
-#define LAYOUT_F35C  3, 12,  4, 32, 16,  8, 4, 16, 16
-#define LAYOUT_F3RC  3,  8,  8, 32, 16,  0, 0, 16, 16
-#define LAYOUT_F51L  5,  8,  8,  0,  0,  0, 0, 16, 32
 
-typedef enum Format {
-    F10X, F12X, F11N, F11X, F10T, F20T, F20BC, F22X, F21T, F21S, F21H, F21C, F23X, F22B, F22T, F22S, F22C,
-    F30T, F32X, F31I, F31T, F31C, F35C, F3RC, F51L,
-} Format;
+/* Width in units; first bit and size of the operands a, b and c, and of the value; whether that is an index. */
+#define FORMATS(X)                                    \
+    X(F10X,  1,  0,  0,  0,  0,  0, 0,  0,  0, false) \
+    X(F12X,  1,  8,  4, 12,  4,  0, 0,  0,  0, false) \
+    X(F11N,  1,  8,  4,  0,  0,  0, 0, 12,  4, false) \
+    X(F11X,  1,  8,  8,  0,  0,  0, 0,  0,  0, false) \
+    X(F10T,  1,  0,  0,  0,  0,  0, 0,  8,  8, false) \
+    X(F20T,  2,  0,  0,  0,  0,  0, 0, 16, 16, false) \
+    X(F20BC, 2,  8,  8,  0,  0,  0, 0, 16, 16, true)  \
+    X(F22X,  2,  8,  8, 16, 16,  0, 0,  0,  0, false) \
+    X(F21T,  2,  8,  8,  0,  0,  0, 0, 16, 16, false) \
+    X(F21S,  2,  8,  8,  0,  0,  0, 0, 16, 16, false) \
+    X(F21H,  2,  8,  8,  0,  0,  0, 0, 16, 16, false) \
+    X(F21C,  2,  8,  8,  0,  0,  0, 0, 16, 16, true)  \
+    X(F23X,  2,  8,  8, 16,  8, 24, 8,  0,  0, false) \
+    X(F22B,  2,  8,  8, 16,  8,  0, 0, 24,  8, false) \
+    X(F22T,  2,  8,  4, 12,  4,  0, 0, 16, 16, false) \
+    X(F22S,  2,  8,  4, 12,  4,  0, 0, 16, 16, false) \
+    X(F22C,  2,  8,  4, 12,  4,  0, 0, 16, 16, true)  \
+    X(F30T,  3,  0,  0,  0,  0,  0, 0, 16, 32, false) \
+    X(F32X,  3, 16, 16, 32, 16,  0, 0,  0,  0, false) \
+    X(F31I,  3,  8,  8,  0,  0,  0, 0, 16, 32, false) \
+    X(F31T,  3,  8,  8,  0,  0,  0, 0, 16, 32, false) \
+    X(F31C,  3,  8,  8,  0,  0,  0, 0, 16, 32, true)  \
+    X(F35C,  3, 12,  4, 32, 16,  8, 4, 16, 16, true)  \
+    X(F3RC,  3,  8,  8, 32, 16,  0, 0, 16, 16, true)  \
+    X(F51L,  5,  8,  8,  0,  0,  0, 0, 16, 32, false)
+
+#define X(name, ...) name,
+typedef enum Format { FORMATS(X) N_FORMATS } Format;
+#undef X
+#define X(name, width, ...) name##_WIDTH = (width),
+enum { FORMATS(X) };
+#undef X
 
 typedef enum IndexKind {
     INDEX_NONE, INDEX_STRING, INDEX_TYPE, INDEX_FIELD, INDEX_METHOD,
@@ -97,12 +101,27 @@ typedef struct OpcodeInfo {
     bool is_rewrite;     /* written by an optimizer, never by a compiler */
     uint8_t operands[3]; /* an Operand each */
     uint8_t spans[3];    /* the registers that each operand takes: 0, 1 or 2 */
-    uint8_t shifts[3];
-    uint16_t masks[3];
-    uint8_t value_shift;
-    uint32_t value_mask, value_sign;
-    char mnemonic[32];
+    char mnemonic[51];
 } OpcodeInfo;
+
+typedef struct BitField {
+    uint8_t at, size;
+} BitField;
+
+typedef struct Layout {
+    uint8_t n_units;
+    BitField a, b, c, value;
+    bool is_index; /* literals and branch offsets are signed, and indexes are not */
+} Layout;
+
+/* Here, so that code which knows its format gets constants. */
+static inline Layout format_layout(Format format) {
+#define X(name, width, a, a_size, b, b_size, c, c_size, value, value_size, is_index) \
+    {width, {a, a_size}, {b, b_size}, {c, c_size}, {value, value_size}, is_index},
+    static const Layout layouts[] = {FORMATS(X)};
+#undef X
+    return layouts[format];
+}
 
 /* Each has 256 rows. */
 extern const OpcodeInfo dalvik_opcodes[256], art_5_opcodes[256], art_6_opcodes[256];

@@ -151,11 +151,11 @@ static void dump_registers(Printer *out, const Insn *insn) {
         for (uint32_t i = 0; i < count; i++)
             print(out, i ? ", v%d" : "v%d", insn_argument(insn, i));
         print_literal(out, "}");
-    } else if (info->masks[2]) {
+    } else if (format_layout(info->format).c.size) {
         print(out, " v%d, v%d, v%d", insn->a, insn->b, insn->c);
-    } else if (info->masks[1]) {
+    } else if (format_layout(info->format).b.size) {
         print(out, " v%d, v%d", insn->a, insn->b);
-    } else if (info->masks[0] && info->format != F20BC) {
+    } else if (format_layout(info->format).a.size && info->format != F20BC) {
         print(out, " v%d", insn->a);
     }
 }
@@ -228,7 +228,7 @@ static void dump_instruction(Site *site) {
 
     /* Android 2 keeps the operands of invoke-direct. dexdump reads them so in 4.x too, and shows "{}". */
     if (is_object_init)
-        insn_unpack(&dalvik_opcodes[OP_INVOKE_DIRECT], insn_load(&site->method->code, site->address),
+        insn_unpack(&dalvik_opcodes[OP_INVOKE_DIRECT], F35C, insn_load(&site->method->code, site->address),
                     &site->insn);
     dump_registers(out, &site->insn);
     dump_value(site);

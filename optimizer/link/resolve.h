@@ -90,19 +90,6 @@ static inline const Member *resolve_member(Resolver *resolver, const Class *refe
     return resolve_slowly(resolver, referrer, lookup, id, miss);
 }
 
-/* A lookup is two cache misses in a row. Asking for each well before it is needed lets many overlap. */
-static inline void resolver_prefetch_id(const Resolver *resolver, DexTableKind table, uint32_t id) {
-    __builtin_prefetch(&(table == DEX_FIELDS ? resolver->fields : resolver->methods)[id]);
-    __builtin_prefetch(dex_item(&resolver->linker->input.dex, table, id));
-}
-
-static inline void resolver_prefetch_member(const Resolver *resolver, DexTableKind table, uint32_t id) {
-    _Atomic uintptr_t *cells = table == DEX_FIELDS ? resolver->fields : resolver->methods;
-    const char *member = (const char *)atomic_load_explicit(&cells[id], memory_order_relaxed);
-
-    __builtin_prefetch(member ? member + offsetof(Member, flags) : (const char *)cells);
-}
-
 /* What a failure means, said of the thing named: "is missing". */
 const char *miss_text(Miss miss);
 

@@ -11,9 +11,9 @@ typedef struct Encoder {
     uint32_t n_words, width, address_size;
 } Encoder;
 
-bool register_map_can_hold(const MapLines *lines) {
+bool register_map_can_hold(const MapLines *lines, uint32_t last_address) {
     return lines->n_registers <= MAX_MAP_REGISTERS && lines->count <= UINT16_MAX &&
-           (lines->count == 0 || lines->addresses[lines->count - 1] <= UINT16_MAX);
+           last_address <= UINT16_MAX;
 }
 
 void register_map_append_none(Buffer *maps) {

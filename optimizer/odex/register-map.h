@@ -14,8 +14,8 @@ static inline uint32_t map_lines_words(const MapLines *lines) {
     return (lines->n_registers + 63) / 64;
 }
 
-/* Whether the format has room for such a method. The vectors are not looked at. */
-bool register_map_can_hold(const MapLines *lines);
+/* Whether the format has room for such a method. Only its counts need to be set. */
+bool register_map_can_hold(const MapLines *lines, uint32_t last_address);
 
 void register_map_append(Buffer *maps, const MapLines *lines);
 void register_map_append_none(Buffer *maps);

@@ -1,7 +1,5 @@
 #include "optimizer/quicken/quicken.h"
 
-#include "optimizer/dex/insn.h"
-
 /* The instruction at hand. */
 typedef struct Site {
     Quickener *quickener;
@@ -9,7 +7,7 @@ typedef struct Site {
     const Class *class;
     const Dex *dex;
     const uint8_t *at;
-    Insn insn;
+    const Insn *insn;
 } Site;
 
 enum { NARROW, WIDE, REFERENCE, N_WIDTHS };
@@ -20,7 +18,7 @@ static inline void patch(const Site *site, uint32_t marks, unsigned first_unit, 
 }
 
 static inline void set_opcode(const Site *site, unsigned opcode) {
-    if (insn_is_jumbo(&site->insn))
+    if (insn_is_jumbo(site->insn))
         patch(site, PATCH_KEEPS_INDEX, (unsigned)jumbo_selector(opcode) << 8 | OP_JUMBO, 0);
     else
         patch(site, PATCH_KEEPS_INDEX, (unsigned)site->at[1] << 8 | opcode, 0);
@@ -31,11 +29,11 @@ static inline void set_opcode_and_index(const Site *site, unsigned opcode, uint3
 }
 
 static inline const Member *resolve(const Site *site) {
-    Lookup lookup = lookup_for_rule(site->insn.info->rule);
+    Lookup lookup = lookup_for_rule(site->insn->info->rule);
 
-    if (unlikely(site->insn.index >= site->dex->counts[lookup_table(lookup)]))
+    if (unlikely(site->insn->index >= site->dex->counts[lookup_table(lookup)]))
         return NULL;
-    return resolve_member(site->quickener->resolver, site->class, lookup, site->insn.index, &(Miss){0});
+    return resolve_member(site->quickener->resolver, site->class, lookup, site->insn->index, &(Miss){0});
 }
 
 static void rewrite_field_access(const Site *site) {
@@ -45,11 +43,11 @@ static void rewrite_field_access(const Site *site) {
         {OP_SGET_VOLATILE, OP_SGET_WIDE_VOLATILE, OP_SGET_OBJECT_VOLATILE},
         {OP_SPUT_VOLATILE, OP_SPUT_WIDE_VOLATILE, OP_SPUT_OBJECT_VOLATILE},
     };
-    const OpcodeInfo *info = site->insn.info;
+    const OpcodeInfo *info = site->insn->info;
     unsigned width = info->operands[0] == OPERAND_W   ? WIDE
                      : info->operands[0] == OPERAND_L ? REFERENCE
                                                       : NARROW;
-    bool has_quick_form = info->rule <= RULE_IPUT && !insn_is_jumbo(&site->insn);
+    bool has_quick_form = info->rule <= RULE_IPUT && !insn_is_jumbo(site->insn);
     bool has_volatile_form =
         !site->profile->lacks_volatile_opcodes && (width == WIDE || site->quickener->multiprocessor);
 
@@ -65,7 +63,7 @@ static void rewrite_field_access(const Site *site) {
 }
 
 static inline bool is_range(const Site *site) {
-    return site->insn.info->format == F3RC;
+    return site->insn->info->format == F3RC;
 }
 
 static bool try_inlining(const Site *site, const Member *method) {
@@ -89,8 +87,8 @@ static void rewrite_object_init(const Site *site) {
 
 /* Returns false if the work on the class is to end here. */
 static bool rewrite_call(const Site *site) {
-    Rule rule = site->insn.info->rule;
-    if (unlikely(insn_is_jumbo(&site->insn)) && rule != RULE_INVOKE_DIRECT)
+    Rule rule = site->insn->info->rule;
+    if (unlikely(insn_is_jumbo(site->insn)) && rule != RULE_INVOKE_DIRECT)
         return true;
 
     const Member *method = resolve(site);
@@ -99,7 +97,7 @@ static bool rewrite_call(const Site *site) {
                (rule == RULE_INVOKE_DIRECT && is_range(site));
 
     bool may_inline = rule == RULE_INVOKE_DIRECT
-                          ? site->profile->inlines_direct_calls && !insn_is_jumbo(&site->insn)
+                          ? site->profile->inlines_direct_calls && !insn_is_jumbo(site->insn)
                           : rule != RULE_INVOKE_SUPER;
     if (may_inline && try_inlining(site, method))
         return true;
@@ -121,54 +119,62 @@ static inline bool names_member(const OpcodeInfo *info) {
     return (info->rule >= RULE_IGET) & (info->rule <= RULE_INVOKE_STATIC) & !info->is_rewrite;
 }
 
-/* Returns false if the work on the class is to end here. */
-static inline bool rewrite(const Site *site, bool needs_barrier) {
-    const OpcodeInfo *info = site->insn.info;
+static ALWAYS_INLINE void rewrite(Site *site, const Code *code, uint32_t address, const Insn *insn,
+                                  bool needs_barrier) {
+    const OpcodeInfo *info = insn->info;
 
-    if (!names_member(info)) {
-        if (needs_barrier && info->code == OP_RETURN_VOID)
-            set_opcode(site, OP_RETURN_VOID_BARRIER);
-    } else if (info->rule <= RULE_SPUT) {
+    if (!names_member(info) & !(needs_barrier & (info->code == OP_RETURN_VOID)))
+        return;
+    site->at = code->units + 2 * (size_t)address;
+    site->insn = insn;
+    if (info->code == OP_RETURN_VOID)
+        set_opcode(site, OP_RETURN_VOID_BARRIER);
+    else if (info->rule <= RULE_SPUT)
         rewrite_field_access(site);
-    } else {
-        return rewrite_call(site);
-    }
-    return true;
+    else if (!rewrite_call(site))
+        site->quickener->given_up = site->class;
+}
+
+static Site site_in(Quickener *quickener, const Class *class) {
+    const Linker *linker = quickener->resolver->linker;
+
+    return (Site){
+        .quickener = quickener, .profile = linker->scope.profile, .class = class, .dex = &linker->input.dex};
+}
+
+void quicken_verified_method(void *context, const Verifier *verifier) {
+    Quickener *quickener = context;
+    Site site = site_in(quickener, verifier->class);
+    bool needs_barrier = needs_return_barrier(&site, verifier->method);
+
+    for (const Step *step = verifier->steps, *end = step + verifier->n_steps;
+         step < end && quickener->given_up != site.class; step++)
+        rewrite(&site, &verifier->code, step->address, &step->insn, needs_barrier);
 }
 
 /* Stops at what cannot be decoded, where Dalvik would loop for ever. */
-static bool quicken_method(Site *site, const Member *method) {
+static void quicken_method(Site *site, const Member *method) {
     InstructionSet set = {dalvik_opcodes, site->profile->has_jumbo};
     bool needs_barrier = needs_return_barrier(site, method);
     Code code;
+    Insn insn;
 
     if (!method->code_offset || method->dex != site->dex || !dex_code(site->dex, method->code_offset, &code))
-        return true;
-    for (uint32_t address = 0; address < code.n_units;) {
-        const OpcodeInfo *info = &dalvik_opcodes[code.units[2 * (size_t)address]];
-        if (!names_member(info) & (info->rule > RULE_NOP) & !needs_barrier) {
-            address += info->n_units; /* most instructions need no more than their width */
-            continue;
-        }
-        if (!insn_decode(set, &code, address, &site->insn))
-            break;
-        site->at = code.units + 2 * (size_t)address;
-        address += site->insn.n_units;
-        if (!rewrite(site, needs_barrier))
-            return false;
-    }
-    return true;
+        return;
+    for (uint32_t address = 0; address < code.n_units && insn_decode(set, &code, address, &insn);
+         address += insn.n_units)
+        if (site->quickener->given_up != site->class)
+            rewrite(site, &code, address, &insn, needs_barrier);
+    site->insn = NULL;
 }
 
 void quicken_class(Quickener *quickener, const Class *class) {
-    const Linker *linker = quickener->resolver->linker;
-    Site site = {
-        .quickener = quickener, .profile = linker->scope.profile, .class = class, .dex = &linker->input.dex};
-    bool goes_on = true;
+    Site site = site_in(quickener, class);
 
+    quickener->given_up = NULL;
     for (unsigned list = DIRECT_METHODS; list <= MIRANDAS; list++) {
-        for (uint32_t i = 0; i < class->members[list].count && goes_on; i++) {
-            goes_on = quicken_method(&site, &class->members[list].items[i]);
+        for (uint32_t i = 0; i < class->members[list].count; i++) {
+            quicken_method(&site, &class->members[list].items[i]);
             if (quickener->patch_at_once)
                 patches_apply(&quickener->patches, quickener->patch_at_once);
         }

@@ -27,12 +27,13 @@ static bool allocate_steps(Verifier *verifier) {
 
     if (n_units > MAX_METHOD_UNITS)
         return verifier_past_limit(verifier, "the length of a method");
-    size_t size = (n_units + 1) * sizeof(Step) + 2 * n_units * sizeof(uint32_t);
-    verifier->steps = (void *)buffer_reserve(&verifier->step_memory, size);
+    verifier->steps =
+        (void *)buffer_reserve(&verifier->step_memory, (n_units + 1) * (sizeof(Step) + 3 * sizeof(Step *)));
     if (!verifier->steps)
         return verifier_out_of_memory(verifier);
-    verifier->step_numbers = memset(verifier->steps + n_units + 1, 0, n_units * sizeof(uint32_t));
-    verifier->gc_points = verifier->step_numbers + n_units;
+    verifier->step_by_address = memset(verifier->steps + n_units + 1, 0, n_units * sizeof(Step *));
+    verifier->gc_points = verifier->step_by_address + n_units;
+    verifier->special_steps = verifier->gc_points + n_units;
     return true;
 }
 
@@ -41,9 +42,6 @@ bool verify_method(Verifier *verifier, const Class *class, const Member *method)
     uint32_t max_cells = verifier->profile->max_method_cells;
 
     verifier->class = class;
-    for (size_t ahead = 256; ahead < 768; ahead += 64) /* the code of the next methods */
-        __builtin_prefetch(verifier->dex->bytes.data +
-                           MIN(method->code_offset + ahead, verifier->dex->bytes.size));
     verifier->method = method;
     verifier->address = UINT32_MAX;
     verifier->missing_type = DEX_NO_INDEX;
@@ -59,26 +57,31 @@ bool verify_method(Verifier *verifier, const Class *class, const Member *method)
 }
 
 static bool append_map(Verifier *verifier, Buffer *maps) {
-    MapLines lines = {verifier->code.n_registers, verifier->code.n_units, verifier->n_gc_points,
-                      verifier->gc_points, NULL};
+    Step *const *points = verifier->gc_points;
+    MapLines lines = {.n_registers = verifier->code.n_registers,
+                      .n_units = verifier->code.n_units,
+                      .count = verifier->n_gc_points};
+    const uint32_t count = lines.count, n_words = map_lines_words(&lines);
 
-    if (!register_map_can_hold(&lines)) {
+    if (!register_map_can_hold(&lines, count ? points[count - 1]->address : 0)) {
         register_map_append_none(maps);
         return true;
     }
-    uint32_t n_words = map_lines_words(&lines);
-    uint64_t *vector =
-        (void *)buffer_reserve(&verifier->vector_memory, (size_t)lines.count * n_words * sizeof *vector);
-    if (!vector)
+    uint64_t *vectors =
+        (void *)buffer_reserve(&verifier->vector_memory, (size_t)count * (n_words + 1) * sizeof *vectors);
+    if (!vectors)
         return verifier_out_of_memory(verifier);
-    lines.vectors = vector;
+    uint32_t *addresses = (uint32_t *)(vectors + (size_t)count * n_words);
+    for (uint32_t i = 0; i < count; i++)
+        addresses[i] = points[i]->address;
     for (uint32_t word = 0; word < n_words; word++) {
         uint32_t first = 64 * word, n_registers = MIN(lines.n_registers - first, 64);
-        for (uint32_t i = 0; i < lines.count; i++) {
-            const RegType *line = step_at(verifier, lines.addresses[i])->stored;
-            vector[i * n_words + word] = line ? line_references(line + first, n_registers) : 0;
-        }
+        for (uint32_t i = 0; i < count; i++)
+            vectors[i * n_words + word] =
+                points[i]->stored ? line_references(points[i]->stored + first, n_registers) : 0;
     }
+    lines.addresses = addresses;
+    lines.vectors = vectors;
     register_map_append(maps, &lines);
     return true;
 }
@@ -87,7 +90,7 @@ static bool gets_map(const Member *method) {
     return method->list != MIRANDAS && !(method->flags & ACC_MIRANDA);
 }
 
-bool verify_class(Verifier *verifier, const Class *class, Buffer *maps) {
+bool verify_class(Verifier *verifier, const Class *class, Buffer *maps, const MethodListener *listener) {
     MapBlock block = maps ? map_block_begin(maps) : (MapBlock){0};
 
     for (unsigned list = DIRECT_METHODS; list <= MIRANDAS; list++) {
@@ -95,6 +98,8 @@ bool verify_class(Verifier *verifier, const Class *class, Buffer *maps) {
             const Member *method = &class->members[list].items[i];
             if (method->code_offset && !verify_method(verifier, class, method))
                 return false;
+            if (method->code_offset && listener)
+                listener->on_pass(listener->context, verifier);
             if (!maps || !gets_map(method))
                 continue;
             block.n_maps++;

@@ -8,7 +8,16 @@
 #include "optimizer/verify/types.h"
 
 typedef struct Verifier Verifier;
-typedef struct Step Step;
+
+/* An instruction, decoded once for all the work on its method. */
+typedef struct Step {
+    Insn insn;
+    RegType *stored;
+    uint32_t address;
+    uint16_t handler_offset;
+    uint8_t marks;
+    uint8_t flow; /* that of the opcode, with EDGE_THROW only inside a try block */
+} Step;
 
 typedef enum Verdict {
     VERDICT_PASSED,
@@ -59,9 +68,9 @@ struct Verifier {
     uint32_t site_zero; /* the address of the allocation that counts as site 0 */
     Step *steps;        /* and one more, which stands for the end of the code */
     uint32_t n_steps, n_targets, n_gc_points;
-    uint32_t *step_numbers; /* by address; right only where an instruction starts */
-    uint32_t *gc_points;    /* their addresses */
-    uint32_t missing_type;  /* the last one that Object stood in for, or DEX_NO_INDEX */
+    Step **step_by_address, **gc_points;
+    Step **special_steps;  /* those with a static check of their own, then NULL */
+    uint32_t missing_type; /* the last one that Object stood in for, or DEX_NO_INDEX */
 
     /* The walk */
     uint32_t address;
@@ -81,8 +90,14 @@ void verifier_free(Verifier *verifier);
 /* The method has code. False sets `failure`, or abandons the linker at a limit or without memory. */
 bool verify_method(Verifier *verifier, const Class *class, const Member *method);
 
-/* Adds to `maps`, unless it is NULL, the block of a class that passes. */
-bool verify_class(Verifier *verifier, const Class *class, Buffer *maps);
+/* Is told of each method that passes, while the verifier still holds its steps. */
+typedef struct MethodListener {
+    void (*on_pass)(void *context, const Verifier *verifier);
+    void *context;
+} MethodListener;
+
+/* Adds to `maps` the block of a class that passes. `maps` and `listener` may be NULL. */
+bool verify_class(Verifier *verifier, const Class *class, Buffer *maps, const MethodListener *listener);
 
 /* The block of a class that counts as verified without a look at its code. */
 void append_empty_maps(const Class *class, Buffer *maps);

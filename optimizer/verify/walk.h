@@ -10,16 +10,6 @@ enum {
     STEP_BAD_REGISTER = 1 << 3, /* fails only if reached, in the releases with loose static checks */
 };
 
-/* An instruction, decoded once by the static checks. */
-struct Step {
-    Insn insn;
-    RegType *stored;
-    uint32_t address;
-    uint16_t handler_offset;
-    uint8_t marks;
-    uint8_t flow; /* that of the opcode, with EDGE_THROW only inside a try block */
-};
-
 enum { LINE_LANES = 4, WORK_OF_A_STEP = 32 };
 
 /* All return false, having set the failure. `mistyped` returns true for an observer that ignores it. */
@@ -58,13 +48,14 @@ static inline SwitchTable switch_table(const Code *code, uint32_t address) {
 typedef bool HandlerVisitor(Verifier *verifier, const Handlers *handler, void *context);
 bool for_each_handler(Verifier *verifier, HandlerVisitor *visit, void *context);
 
+bool decode_steps(Verifier *verifier);
 bool check_statically(Verifier *verifier);
 bool walk_method(Verifier *verifier);
 
 /* Sends the current line along an ordinary edge. */
 bool branch_to(Verifier *verifier, uint32_t address);
 
-/* An instruction starts at `address`. */
+/* NULL if no instruction starts at `address`, which is inside the code. */
 static inline Step *step_at(const Verifier *verifier, uint32_t address) {
-    return &verifier->steps[verifier->step_numbers[address]];
+    return verifier->step_by_address[address];
 }
