@@ -180,7 +180,7 @@ void queue_mark_running(Queue *queue, Item *item, Run *run) {
     TAILQ_REMOVE(list_of(queue, item), item, link);
     item->job.state = JOB_RUNNING;
     item->run = run;
-    item->started = item->started ? item->started : timer_now();
+    item->started = item->started ? item->started : run->started;
     TAILQ_INSERT_TAIL(&queue->running, item, link);
     daemon_job_changed(queue->daemon, &item->job);
 }

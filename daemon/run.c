@@ -248,7 +248,8 @@ static void run_ended(void *argument) {
 
 bool run_start(Run *run, sd_event *event, Error *error) {
     run->chore = (Chore){.work = run_main, .done = run_ended, .context = run};
-    run->patience.deadline = run->time_limit ? timer_now() + MIN(run->time_limit, INT64_MAX) : UINT64_MAX;
+    run->started = timer_now();
+    run->patience.deadline = run->time_limit ? run->started + MIN(run->time_limit, INT64_MAX) : UINT64_MAX;
     run->patience.stop_fd = eventfd(0, EFD_CLOEXEC);
     if (run->patience.stop_fd < 0)
         return error_from_errno(error, errno, "start the job");

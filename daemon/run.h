@@ -32,6 +32,7 @@ struct Run {
     RunEnd end;
     SourceStamp stamp;
 
+    uint64_t started;
     Patience patience;
     Chore chore;
 };

@@ -10,11 +10,14 @@ libdexoptd_a_SOURCES += \
 	daemon/watch.h daemon/witness.c daemon/witness.h daemon/worker/call.c daemon/worker/call.h \
 	daemon/worker/channel.c daemon/worker/channel.h daemon/worker/child.c daemon/worker/child.h \
 	daemon/worker/sandbox.c daemon/worker/sandbox.h daemon/worker/template.c daemon/worker/template.h \
+	daemon/worker/warm.c daemon/worker/warm.h \
 	ipc/control.c ipc/control.h ipc/record.c ipc/record.h
 
 sbin_PROGRAMS += dexoptd
 dexoptd_SOURCES = daemon/main.c
 dexoptd_LDADD = $(PROGRAM_LIBS)
+# Else every worker would look up the same symbols again.
+dexoptd_LDFLAGS = $(AM_LDFLAGS) -Wl,-z,now
 
 # systemd reads these folders under /usr and /usr/local, whatever libdir is.
 systemdunitdir = $(prefix)/lib/systemd/system

@@ -55,6 +55,10 @@ bool channel_receive(int channel, void *message, size_t size, int *fds, size_t n
     return true;
 }
 
+bool channel_has_message(int channel) {
+    return recvmsg(channel, &(struct msghdr){0}, MSG_PEEK | MSG_DONTWAIT) >= 0;
+}
+
 void reply_set_error(Reply *reply, ReplyType type, const Error *error) {
     reply->type = type;
     reply->error_kind = error->kind;

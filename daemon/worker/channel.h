@@ -44,6 +44,9 @@ bool channel_send(int channel, const void *message, size_t size, const int *fds,
 /* Waits for a message of exactly this size with exactly `n_fds` descriptors. EPIPE at the end. */
 bool channel_receive(int channel, void *message, size_t size, int *fds, size_t n_fds);
 
+/* Does not wait, and makes no call that the sandbox forbids. */
+bool channel_has_message(int channel);
+
 void reply_set_error(Reply *reply, ReplyType type, const Error *error);
 void reply_send(int channel, const Reply *reply);
 void reply_send_error(int channel, const Error *error);

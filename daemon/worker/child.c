@@ -11,6 +11,8 @@
 #include <unistd.h>
 
 #include "base/io.h"
+#include "base/pages.h"
+#include "daemon/worker/warm.h"
 
 /* The table of descriptors to poll: these two, then a copy of each worker's end of its channel. */
 enum { POLL_DAEMON, POLL_SIGNALS, POLL_FIRST_WORKER, MAX_POLLED = 512 };
@@ -19,6 +21,7 @@ typedef struct Nursery {
     const WorkerSetup *setup;
     Buffer filter;
     uint64_t own_size;
+
     Error failure; /* why no worker can be made, unless its kind is ERROR_NONE */
 
     struct pollfd polled[MAX_POLLED];
@@ -36,6 +39,8 @@ static bool work(const Nursery *nursery, int channel, Error *error) {
         return false;
     Reply reply = {.type = REPLY_READY};
     reply_send(channel, &reply);
+    if (!channel_has_message(channel))
+        worker_warm_up();
     if (!channel_receive(channel, &order, sizeof order, fds, 2) || fstat(fds[0], &source) < 0)
         return error_from_errno(error, errno, "receive a job");
 
@@ -142,6 +147,7 @@ static bool get_ready(Nursery *nursery, Error *error) {
     nursery->polled[POLL_SIGNALS].fd = signalfd(-1, &child, SFD_NONBLOCK);
     if (nursery->polled[POLL_SIGNALS].fd < 0)
         return error_from_errno(error, errno, "watch for workers that end");
+    pages_prefer_huge(); /* fewer page tables to copy for each worker */
     if (!sandbox_compile(&nursery->filter, error) ||
         (setup->prepare && !setup->prepare(setup->context, error)))
         return false;
