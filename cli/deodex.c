@@ -1,10 +1,8 @@
 /* dexoptctl deodex. */
-#include "base/io.h"
 #include "base/text.h"
 #include "cache/deodex/extract.h"
 #include "cache/deodex/repack.h"
 #include "cache/deodex/tree.h"
-#include "cache/operand.h"
 #include "cli/json.h"
 #include "cli/restoring.h"
 #include "cli/table.h"
@@ -114,15 +112,11 @@ static bool show_file(Command *command, const Inspected *file, const Restored *r
     return json_print(document, error);
 }
 
-static bool load(Inspected *file, Command *command, struct stat *status, Error *error) {
-    CLEANUP(operand_free) NamedFile operand = NAMED_FILE_NONE;
+static bool load(Inspected *file, Command *command, Error *error) {
     const char *name = command->operands[0];
 
-    if (!inspected_open(file, command, name, error) ||
-        !operand_open(&operand, &command->system.root, name, error))
+    if (!inspected_open(file, command, name, error))
         return false;
-    if (fstat(operand.fd, status) < 0)
-        return error_system(error, "%s cannot be examined", name);
     if (file->kind == FILE_DEX)
         return error_refuse(error, "%s: a plain DEX, not an ODEX or OAT file: there is nothing to undo",
                             name);
@@ -138,8 +132,9 @@ static bool deodex_file(Command *command, Error *error) {
     CLEANUP(restored_free) Restored restored = {0};
     Extraction extraction = {command->values[OPTION_OUTPUT], .shelf = &around.shelf};
 
-    if (!load(&file, command, &extraction.input, error))
+    if (!load(&file, command, error))
         return false;
+    extraction.input = file.status;
     if (!extraction_choose_form(&extraction, inspected_dex_count(&file), error))
         return error_prefix(error, "%s", file.name);
     return inspected_restore(&file, command, &around, &restored, error) &&

@@ -1,7 +1,7 @@
 /* dexoptctl dump, and dexdump. */
 #include "optimizer/dump/dump.h"
 #include "base/text.h"
-#include "cli/inspected.h"
+#include "cli/restoring.h"
 
 enum { CHECKSUM, DISASSEMBLE, FILE_HEADERS, CLASS_HEADERS, IGNORE, LAYOUT, MAPS, TEMPORARY, RESOLVE };
 
@@ -24,14 +24,36 @@ static bool check_class_flags(const Inspected *file, Error *error) {
                         file->name);
 }
 
+/* For --resolve. A file that cannot be restored is dumped all the same, with a warning. */
+static Dex *restore(Command *command, const Inspected *file, Restored *restored) {
+    CLEANUP(surroundings_free) Surroundings around = SURROUNDINGS_NONE;
+    Error error;
+
+    if (!inspected_restore(file, command, &around, restored, &error)) {
+        print_message("%s", error.message);
+        return NULL;
+    }
+    if (restored->caveat.kind)
+        print_message("%s: %s", file->name, restored->caveat.message);
+
+    Dex *copies = calloc(restored->count, sizeof *copies);
+    for (size_t i = 0; copies && i < restored->count; i++)
+        copies[i] = restored->dex_files[i].dex;
+    return copies;
+}
+
 static bool dump_file(Command *command, Printer *out, const char *name, DumpOptions options, Error *error) {
     CLEANUP(inspected_free) Inspected file = {0};
+    CLEANUP(restored_free) Restored restored = {0};
+    AUTO_FREE Dex *copies = NULL;
 
     if (!inspected_open(&file, command, name, error) ||
         !inspected_load(&file, command, command->values[IGNORE], error) ||
         (!command->values[IGNORE] && !check_class_flags(&file, error)))
         return false;
 
+    if (options.resolve && (file.kind == FILE_ODEX || file.kind == FILE_OAT))
+        options.restored = copies = restore(command, &file, &restored);
     options.on_bad_instruction = warn_of_instruction;
     options.context = &file;
     if (command->values[CHECKSUM])

@@ -40,7 +40,7 @@ bool inspected_open(Inspected *file, Command *command, const char *name, Error *
     if (!system || !operand_open(&operand, &system->root, name, error))
         return false;
     file->device_path = TAKE_PTR(operand.device_path);
-    if (!file_map(operand.fd, &file->file))
+    if (fstat(operand.fd, &file->status) < 0 || !file_map(operand.fd, &file->file))
         return error_from_errno(error, errno, "read %s", name);
     return tell_kind(file, error) || error_prefix(error, "%s", name);
 }

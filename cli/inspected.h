@@ -13,6 +13,7 @@ typedef enum FileKind { FILE_DEX, FILE_ARCHIVE, FILE_ODEX, FILE_OAT, FILE_IMAGE 
 typedef struct Inspected {
     const char *name;
     char *device_path; /* NULL if it lies outside the root */
+    struct stat status;
     Bytes file;
     FileKind kind; /* once an archive's code is loaded, the kind of its classes.dex */
 

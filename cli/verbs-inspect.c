@@ -2,5 +2,5 @@
 
 extern const Verb info_verb, dump_verb, list_verb, deps_verb, deodex_verb;
 
-const VerbGroup inspect_verbs = {"Look inside",
-                                 (const Verb *const[]){&info_verb, &dump_verb, &list_verb, &deps_verb, &deodex_verb, NULL}};
+const VerbGroup inspect_verbs = {
+    "Look inside", (const Verb *const[]){&info_verb, &dump_verb, &list_verb, &deps_verb, &deodex_verb, NULL}};

@@ -68,13 +68,15 @@ static bool stage_archive(const Extraction *extraction, OutputFiles *files, cons
     const char *path = extraction->path;
     CLEANUP(file_unmap) Bytes present = {0};
     CLEANUP(buffer_free) Buffer packed = {0};
+    Archive archive;
 
     if (!check_replaceable(extraction, path, error))
         return false;
     AUTO_CLOSE int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (fd < 0 ? errno != ENOENT : !file_map(fd, &present))
         return error_from_errno(error, errno, "read %s", path);
-    if (!repack(present, restored->dex_files, restored->count, restored->dos_time, &packed, error))
+    if (!repack_open(&archive, present, error) ||
+        !repack(&archive, restored->dex_files, restored->count, restored->dos_time, &packed, error))
         return error_prefix(error, "%s", path);
     return stage(extraction, files, path, buffer_bytes(&packed), error);
 }

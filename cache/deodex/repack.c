@@ -3,10 +3,11 @@
 #include <stdio.h>
 #include <zip.h>
 
+#include "cache/deodex/splice.h"
+#include "cache/zip-layout.h"
+
 /* zlib's usual level; libzip's own default is the slow 9. */
 enum { DEFLATE_LEVEL = 6, ENTRY_MODE = S_IFREG | 0644 };
-
-const Profile any_archive = {.zip_skips_sanity_checks = true, .zip_may_have_prefix = true};
 
 DexName dex_name(size_t position) {
     DexName name = {"classes.dex"};
@@ -28,12 +29,12 @@ static void zip_drop(zip_t **zip) {
 static bool fail(zip_error_t *cause, Error *error) {
     if (zip_error_code_zip(cause) == ZIP_ER_MEMORY)
         return error_no_memory(error);
-    return error_refuse(error, "the archive cannot be packed again: %s", zip_error_strerror(cause));
+    return error_refuse(error, "its code cannot be packed: %s", zip_error_strerror(cause));
 }
 
 static bool add_entry(zip_t *zip, const char *name, MutableBytes content) {
     zip_source_t *source = zip_source_buffer(zip, content.data, content.size, 0);
-    zip_int64_t index = source ? zip_file_add(zip, name, source, ZIP_FL_OVERWRITE) : -1;
+    zip_int64_t index = source ? zip_file_add(zip, name, source, 0) : -1;
 
     if (index < 0) {
         zip_source_free(source);
@@ -72,58 +73,35 @@ static bool read_back(zip_source_t *file, Buffer *out, Error *error) {
            fail(zip_source_error(file), error);
 }
 
-/* In a record of the central directory, and in a local header. */
-enum {
-    RECORD_TIME_AT = 12,
-    RECORD_SIZES_AT = 28,
-    RECORD_LOCAL_AT = 42,
-    RECORD_SIZE = 46,
-    LOCAL_TIME_AT = 10
-};
+/* libzip takes a time through the local zone, which changes one in a skipped hour or with no date. */
+static void set_times(const Archive *archive, uint8_t *bytes, uint32_t dos_time) {
+    uint8_t *record = bytes + archive->directory_offset;
 
-static const uint8_t *next_record(const uint8_t *record) {
-    const uint8_t *sizes = record + RECORD_SIZES_AT;
-
-    return record + RECORD_SIZE + load_u16(sizes) + load_u16(sizes + 2) + load_u16(sizes + 4);
-}
-
-static void set_time(MutableBytes packed, const uint8_t *record, uint32_t dos_time) {
-    store_u32(packed.data + (record - packed.data) + RECORD_TIME_AT, dos_time);
-    store_u32(packed.data + load_u32(record + RECORD_LOCAL_AT) + LOCAL_TIME_AT, dos_time);
-}
-
-static void copy_times(MutableBytes packed, const Archive *after, const Archive *before) {
-    const uint8_t *to = after->directory.data, *from = before->directory.data;
-
-    for (uint32_t i = 0; i < MIN(before->n_entries, after->n_entries); i++) {
-        set_time(packed, to, load_u32(from + RECORD_TIME_AT));
-        to = next_record(to);
-        from = next_record(from);
+    for (uint32_t i = 0; i < archive->n_entries; i++, record += record_size(record)) {
+        store_u32(record + RECORD_TIME_AT, dos_time);
+        store_u32(bytes + load_u32(record + RECORD_LOCAL_AT) + LOCAL_TIME_AT, dos_time);
     }
 }
 
-/* libzip takes each time through the local time zone, which changes one in a skipped hour or with no date. */
-static bool mend_times(Bytes original, MutableBytes packed, const RestoredDex *dex_files, size_t count,
-                       uint32_t dos_time, Error *error) {
-    Archive before, after;
-    ArchiveEntry entry;
+bool repack_open(Archive *archive, Bytes bytes, Error *error) {
+    static const Profile lenient = {.zip_skips_sanity_checks = true, .zip_may_have_prefix = true};
 
-    if (!archive_open(&after, bytes_view(packed), &any_archive, error))
-        return false;
-    if (archive_open(&before, original, &any_archive, &(Error){0}))
-        copy_times(packed, &after, &before);
-    for (unsigned i = 0; i < count; i++)
-        if (dex_files[i].bytes.data && archive_find_dex(&after, i + 1, &entry))
-            set_time(packed, entry.record, dos_time);
-    return true;
+    *archive = (Archive){0};
+    return !bytes.size || bytes_start_with(bytes, END_MAGIC, strlen(END_MAGIC)) ||
+           archive_open(archive, bytes, &lenient, error);
 }
 
-bool repack(Bytes archive, const RestoredDex *dex_files, size_t count, uint32_t dos_time, Buffer *out,
-            Error *error) {
-    CLEANUP(source_free) zip_source_t *file = zip_source_buffer_create(archive.data, archive.size, 0, NULL);
+bool repack(const Archive *archive, const RestoredDex *dex_files, size_t count, uint32_t dos_time,
+            Buffer *out, Error *error) {
+    CLEANUP(source_free) zip_source_t *file = zip_source_buffer_create(NULL, 0, 0, NULL);
+    CLEANUP(buffer_free) Buffer packed = {0};
+    Archive added;
 
     if (!file)
         return error_no_memory(error);
-    return add_entries(file, dex_files, count, error) && read_back(file, out, error) &&
-           mend_times(archive, (MutableBytes){out->data, out->size}, dex_files, count, dos_time, error);
+    if (!add_entries(file, dex_files, count, error) || !read_back(file, &packed, error) ||
+        !repack_open(&added, buffer_bytes(&packed), error))
+        return false;
+    set_times(&added, packed.data, dos_time);
+    return archive_splice(archive, &added, out, error);
 }

@@ -134,15 +134,12 @@ static uint32_t source_checksum(const Work *work, size_t position) {
 }
 
 /* Fills `lacking` with those of the DEX files from `first` on that the archive does not have. */
-static bool find_lacking(Work *work, Bytes present, size_t first, size_t count, Buffer *lacking,
+static bool find_lacking(Work *work, const Archive *archive, size_t first, size_t count, Buffer *lacking,
                          Error *error) {
-    Archive archive = {0};
     ArchiveEntry entry;
 
-    if (!archive_open(&archive, present, &any_archive, &(Error){0})) /* it may be empty; repack will judge */
-        archive = (Archive){0};
     for (unsigned i = 0; i < count; i++) {
-        if (archive_find_dex(&archive, i + 1, &entry)) {
+        if (archive_find_dex(archive, i + 1, &entry)) {
             if (entry.stamp.checksum != source_checksum(work, first + i))
                 return error_refuse(error, "its %s is other code than this was made from", entry.name);
             continue;
@@ -163,14 +160,16 @@ static bool put_back(Work *work, const char *path, size_t first, size_t count, E
     CLEANUP(file_unmap) Bytes present = {0};
     CLEANUP(buffer_free) Buffer lacking = {0};
     CLEANUP(buffer_free) Buffer packed = {0};
+    Archive entries;
 
     if (!archive && work->job->is_boot)
         return error_refuse(error, "its jar %s is not in the root", path);
     if (archive && !map_file(work->tree, archive, &present, error))
         return false;
-    if (!find_lacking(work, present, first, count, &lacking, error) ||
+    if (!repack_open(&entries, present, error) ||
+        !find_lacking(work, &entries, first, count, &lacking, error) ||
         (lacking.size &&
-         !repack(present, BUFFER_ITEMS(&lacking, RestoredDex), BUFFER_COUNT(&lacking, RestoredDex),
+         !repack(&entries, BUFFER_ITEMS(&lacking, RestoredDex), BUFFER_COUNT(&lacking, RestoredDex),
                  work->restored.dos_time, &packed, error)))
         return error_prefix(error, "for %s", path);
     if (!lacking.size || (archive && atomic_exchange(&archive->is_settled, true)))

@@ -19,9 +19,9 @@ typedef struct UntypedSite {
 } UntypedSite;
 
 typedef struct Restoration {
-    bool is_exact;    /* the stored checksums say that this is the original; otherwise it is equivalent */
+    bool is_exact;       /* the stored checksums say that this is the original; otherwise it is equivalent */
     bool was_exhaustive; /* so few ids were in doubt that every choice a compiler could make was tried */
-    uint32_t n_sites; /* instructions that had lost their index */
+    uint32_t n_sites;    /* instructions that had lost their index */
     uint32_t n_guessed, n_unrestored;
     uint32_t n_erased_casts; /* pairs of nop, in ART's code */
     Buffer untyped;          /* UntypedSite; an exact result has none */

@@ -135,10 +135,20 @@ class OneFile(DeodexCase):
         self.assertEqual((result["result"], [site["method"] for site in result["dex"][0]["guessed"]]),
                          ("equivalent", ["Lp/Untyped;.dead:(Lp/Untyped;)V", "Lp/Untyped;.onNull:()I"]))
 
+    def test_dump_names_the_member_behind_an_offset_or_says_why_it_cannot(self):
+        self.assertRegex(self.ctl("dump", "--resolve", self.odex).stdout, r"iget-quick .* // Lexample/Main;.starts:I")
+        self.move_away()
+        done = self.ctl("dump", "--resolve", self.odex)
+        self.assertIn("<unresolved>", done.stdout)
+        self.assertIn("core.odex is not in", done.stderr)
+
     def test_an_archive_as_the_output_keeps_its_other_entries(self):
         self.strip(HELLO)
+        sizes = set()
         for _ in range(2):
             self.deodex(out=self.at(HELLO))
+            sizes.add(self.at(HELLO).stat().st_size)
+            self.assertEqual(len(sizes), 1)
             with zipfile.ZipFile(self.at(HELLO)) as archive:
                 self.assertEqual(archive.namelist(), ["AndroidManifest.xml", "classes.dex"])
                 self.assertEqual(archive.read("classes.dex"), example_dex())
@@ -180,13 +190,15 @@ class WholeRoot(DeodexCase):
             aligned = zipfile.ZipInfo("resources.arsc", (1980, 0, 0, 0, 0, 0))
             aligned.extra = b"\0\0\0"  # as zipalign pads
             archive.writestr(aligned, "stored")
+            archive.comment = b"signed by SignApk"
         self.whole(env={"TZ": self.ZONE})
 
         def facts(info):
             return info.filename, info.date_time, info.compress_type, info.header_offset, info.CRC
         with zipfile.ZipFile(self.at(HELLO)) as old, zipfile.ZipFile(self.new / HELLO[1:]) as new:
             self.assertEqual(list(map(facts, new.infolist()[:-1])), list(map(facts, old.infolist())))
-            self.assertEqual((new.infolist()[-1].date_time, new.testzip()), (self.SKIPPED_HOUR, None))
+            self.assertEqual((new.infolist()[-1].date_time, new.testzip(), new.comment),
+                             (self.SKIPPED_HOUR, None, old.comment))
             self.assertTrue((self.new / HELLO[1:]).read_bytes().startswith(self.at(HELLO).read_bytes()[:old.start_dir]))
 
     def test_modes_links_and_empty_folders_are_copied_and_no_link_is_followed(self):

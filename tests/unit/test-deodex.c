@@ -74,8 +74,8 @@ static MutableBytes writable(const Buffer *buffer) {
 }
 
 static Example example_new(void) {
-    Example example = {read_example("core"), read_example("framework"), read_example("app"), read_example("app"),
-                       boot_path_new()};
+    Example example = {read_example("core"), read_example("framework"), read_example("app"),
+                       read_example("app"), boot_path_new()};
     Target target = {*profile_newest(), ARCH_ARM, {VERIFY_ALL, QUICKEN_ALL, true, false}};
     CLEANUP(input_free) Input input = {0};
     CLEANUP(output_free) Output output = {0};
@@ -85,7 +85,8 @@ static Example example_new(void) {
     add_boot_dex(&example, &example.core);
     add_boot_dex(&example, &example.framework);
     assert_true(input_check(&input, writable(&example.quickened), &target, 1, &error));
-    assert_true(optimize(&input, &(OptimizeRequest){&target, example.boot, .n_boot = 2}, &output, &report, &error));
+    assert_true(
+        optimize(&input, &(OptimizeRequest){&target, example.boot, .n_boot = 2}, &output, &report, &error));
     return example;
 }
 
@@ -112,7 +113,8 @@ TEST(the_original_comes_back_by_either_checksum) {
     for (int by_adler = 0; by_adler < 2; by_adler++) {
         CLEANUP(example_free) Example example = example_new();
         CLEANUP(restoration_free) Restoration restoration = {0};
-        uint32_t checksum = by_adler ? load_u32(example.original.data + DEX_CHECKSUM_AT) : crc_of(&example.original);
+        uint32_t checksum =
+            by_adler ? load_u32(example.original.data + DEX_CHECKSUM_AT) : crc_of(&example.original);
 
         assert_false(bytes_equal(buffer_bytes(&example.quickened), buffer_bytes(&example.original)));
         assert_true(deodex_example(&example, &example.quickened, 2, checksum, &restoration));
