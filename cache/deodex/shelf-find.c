@@ -102,16 +102,17 @@ static TextList usual_jars(void) {
     return (TextList){names, ARRAY_SIZE(names)};
 }
 
-/* Without the core library, which comes first, nothing links; the other usual jars may be absent. */
+/* After a boot.oat they only add to it. Of the usual jars, all but the core library may be absent. */
 static bool append_jars(ShelfSearch *search, BootPath *path, Error *error) {
     TextList known = search->shelf->system->boot_classpath, jars = known.count ? known : usual_jars();
+    size_t n_needed = boot_path_count(path) ? 0 : MAX(known.count, 1);
 
     for (size_t i = 0; i < jars.count; i++) {
         search->found = NULL;
         if (shelf_try_element(search, jars.items[i])) {
             if (!append(path, search->found, search->found->n_dex_files, error))
                 return false;
-        } else if (known.count || i == 0) {
+        } else if (i < n_needed) {
             return shelf_search_check(search, error) &&
                    error_refuse(error, "%s has neither its boot.oat (checksum %08x) nor a %s with code; %s",
                                 first_place(search->shelf), *search->image_checksum, jars.items[i],
@@ -127,7 +128,8 @@ bool shelf_find_image(Shelf *shelf, const Oat *oat, BootPath *path, bool *is_che
 
     *is_checked = try_image(&search, oat_isa_folder(oat->header.isa) ?: "") && search.found->oat.format;
     if (*is_checked)
-        return append(path, search.found, search.found->n_dex_files, error);
+        return append(path, search.found, search.found->n_dex_files, error) &&
+               (!jars_were_named || append_jars(&search, path, error));
     if (search.other && !jars_were_named)
         return error_refuse(error,
                             "it was made against a boot.oat with checksum %08x, but %s in %s has %08x; %s",

@@ -99,7 +99,8 @@ class Art(CorpusCase):
             made, out = OAT / version / "made-arm", self.scratch / f"{version}.jar"
             for dex in self.deodex(made / "multidex-interpret-only.odex", out)["dex"]:
                 got, original = read_entry(out, dex["name"]), bytearray(read_entry(made / "multidex.jar", dex["name"]))
-                casts = [at for at in range(32, len(got), 2) if original[at] == CHECK_CAST and got[at:at + 4] == bytes(4)]
+                casts = [at for at in range(32, len(got), 2)
+                         if original[at] == CHECK_CAST and got[at:at + 4] == bytes(4)]
                 for at in casts:
                     original[at:at + 4] = bytes(4)
                 self.assertEqual(len(casts), dex["erased_casts"])
@@ -135,7 +136,8 @@ class Art(CorpusCase):
         self.assertEqual(sorted(path.name for path in new.rglob("*.*")), ["core-libart.jar", "multidex.jar"])
         self.assert_sealed(read_entry(new / "system/framework/core-libart.jar"))
         for name in "classes.dex", "classes2.dex", "classes3.dex":
-            self.assertTrue(read_entry(new / "system/framework/multidex.jar", name) == read_entry(made / "multidex.jar", name))
+            got = read_entry(new / "system/framework/multidex.jar", name)
+            self.assertTrue(got == read_entry(made / "multidex.jar", name))
 
 
 if __name__ == "__main__":
