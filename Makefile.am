@@ -17,6 +17,7 @@ LDADD = $(PROGRAM_LIBS) $(CMOCKA_LIBS)
 bin_PROGRAMS =
 sbin_PROGRAMS =
 noinst_PROGRAMS =
+EXTRA_PROGRAMS =
 check_PROGRAMS = $(unit_tests)
 check_DATA =
 dist_man_MANS =

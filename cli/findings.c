@@ -10,7 +10,8 @@ enum { NEAR_LIMIT_PERCENT = 90 };
 static const struct {
     const char *name, *consequence;
 } kinds[N_FINDING_KINDS] = {
-    [FINDING_REJECTED] = {"rejected", "the VM will reject the class with a VerifyError"},
+    [FINDING_REJECTED] = {"rejected",
+                          "the VM will reject the class with a VerifyError or another LinkageError"},
     [FINDING_DEFERRED] = {"deferred", "the VM will verify the class again at its first use"},
     [FINDING_UNLINKED] = {"unlinked",
                           "the class cannot be loaded from this file and the boot classpath alone"},

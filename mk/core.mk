@@ -28,5 +28,21 @@ libdexoptd_a_SOURCES += \
 	optimizer/verify/rules.h optimizer/verify/static-checks.c optimizer/verify/types.c \
 	optimizer/verify/types.h optimizer/verify/verifier.c optimizer/verify/verifier.h \
 	optimizer/verify/walk.c optimizer/verify/walk.h
+unit_tests += \
+	tests/unit/test-base tests/unit/test-check tests/unit/test-insn tests/unit/test-link \
+	tests/unit/test-odex tests/unit/test-profile tests/unit/test-root tests/unit/test-verify
 EXTRA_DIST += \
-	tests/unit/unit.h
+	tests/unit/example.h tests/unit/unit.h
+
+# `make bench BENCH_FLAGS='--reference ROOT'` also times Android's own programs.
+EXTRA_PROGRAMS += bench/floor bench/meter
+bench_floor_LDADD = $(PROGRAM_LIBS)
+bench_meter_LDADD =
+CLEANFILES += bench/floor bench/meter
+EXTRA_DIST += bench/run bench/scaling bench/timing.py bench/works.py
+	
+
+.PHONY: bench
+bench: all bench/floor bench/meter
+	$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/bench/run $(BENCH_FLAGS)
+	$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/bench/scaling

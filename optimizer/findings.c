@@ -14,17 +14,23 @@ const Finding *finding_keep(Report *report, Finding finding) {
     return kept;
 }
 
+/* Another DEX may still supply a supertype at run time, but nothing mends the other faults. */
+static FindingKind kind_of_fault(LinkFault fault) {
+    return fault == LINK_SUPERTYPE_MISSING || fault == LINK_SUPERTYPE_BROKEN ? FINDING_UNLINKED
+                                                                             : FINDING_REJECTED;
+}
+
 const Finding *finding_for_unused_class(Report *report, const Linker *linker, const Class *class) {
     char reason[600];
-    bool is_duplicate = class->source && !linker_is_own(linker, class);
+    Finding finding = {
+        .kind = kind_of_fault(class->fault), .descriptor = class->descriptor, .reason = reason};
 
-    if (is_duplicate)
+    class_fault_text(class, reason, sizeof reason);
+    if (class->source && !linker_is_own(linker, class)) {
+        finding.kind = FINDING_BOOT_DUPLICATE;
         snprintf(reason, sizeof reason, "%s defines it too, and the VM uses that one", class->source->name);
-    else
-        class_fault_text(class, reason, sizeof reason);
-    return finding_keep(report, (Finding){.kind = is_duplicate ? FINDING_BOOT_DUPLICATE : FINDING_UNLINKED,
-                                          .descriptor = class->descriptor,
-                                          .reason = reason});
+    }
+    return finding_keep(report, finding);
 }
 
 /* At first use the VM goes on past a name that it cannot resolve, and may then meet a real fault. */

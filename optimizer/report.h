@@ -5,9 +5,9 @@
 #include "base/buffer.h"
 
 typedef enum FindingKind {
-    FINDING_REJECTED,       /* breaks a rule: the VM will throw VerifyError */
+    FINDING_REJECTED,       /* breaks a rule: the VM will throw VerifyError, or another LinkageError */
     FINDING_DEFERRED,       /* names what is missing or inaccessible: the VM verifies it again at first use */
-    FINDING_UNLINKED,       /* cannot be loaded from this file and the boot classpath */
+    FINDING_UNLINKED,       /* lacks a usable supertype in this file and the boot classpath */
     FINDING_BOOT_DUPLICATE, /* a boot class of the same name wins */
     N_FINDING_KINDS,
 } FindingKind;
