@@ -41,6 +41,7 @@ include mk/cache.mk
 include mk/daemon.mk
 include mk/installd.mk
 include mk/inspect.mk
+include mk/art.mk
 include mk/deodex.mk
 
 install-exec-hook: $(INSTALL_EXEC_HOOKS)

@@ -77,16 +77,17 @@ Verdict *audit_find(const Audit *audit, const char *path) {
     return bsearch(path, audit->verdicts, audit->n_verdicts, sizeof(Verdict), compare_path);
 }
 
-static bool list_files(Audit *audit, const Root *root, AuditDepth depth, Error *error) {
+static bool list_files(Audit *audit, const System *system, AuditDepth depth, Error *error) {
+    const Root *root = &system->root;
     Listing *listing = &audit->listing;
 
-    if (!listing_add_entries(listing, root, error))
+    if (!listing_add(listing, root, CACHE_FOLDER, system->is_art ? 1 : 0, NULL, error))
         return false;
     size_t n_entries = listing_count(listing);
     if (depth > AUDIT_NAMES && !list_siblings(listing, root, error))
         return false;
     size_t n_odex_files = listing_count(listing);
-    if (depth > AUDIT_NAMES && !listing_add_sources(listing, root, error))
+    if (depth > AUDIT_NAMES && !listing_add_sources(listing, system, error))
         return false;
 
     audit->verdicts = calloc(listing_count(listing) + 1, sizeof(Verdict)); /* one spare, for blame_boot */
@@ -169,7 +170,7 @@ bool audit_run(Audit *audit, const System *system, const AuditRequest *request, 
     struct stat cache;
     Error why;
 
-    if (!boot_init(&audit->boot, system, error) || !list_files(audit, &system->root, request->depth, error))
+    if (!boot_init(&audit->boot, system, error) || !list_files(audit, system, request->depth, error))
         return false;
     if (root_stat(&system->root, CACHE_FOLDER, 0, &cache))
         run.examiner.cache_owner = cache.st_uid;

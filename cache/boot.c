@@ -5,6 +5,7 @@
 
 #include "base/io.h"
 #include "base/text.h"
+#include "cache/art/system.h"
 
 FileIdentity file_identity(const struct stat *status) {
     uint64_t changed = (uint64_t)status->st_ctim.tv_sec * 1000000000 + (uint64_t)status->st_ctim.tv_nsec;
@@ -16,7 +17,7 @@ bool file_identity_equal(FileIdentity a, FileIdentity b) {
 }
 
 bool boot_init(Boot *boot, const System *system, Error *error) {
-    const TextList *jars = &system->boot_classpath;
+    const TextList *jars = system->is_art ? &(TextList){0} : &system->boot_classpath;
 
     *boot = (Boot){.system = system, .cache_folder = CACHE_FOLDER};
     if (jars->count > MAX_BOOT_ELEMENTS)
@@ -24,7 +25,7 @@ bool boot_init(Boot *boot, const System *system, Error *error) {
                            MAX_BOOT_ELEMENTS);
     boot->path = boot_path_new();
     boot->elements = calloc(jars->count + 1, sizeof *boot->elements);
-    if (!boot->path || !boot->elements) {
+    if (!boot->path || !boot->elements || (system->is_art && !(boot->art = art_system_open(system)))) {
         boot_free(boot);
         return error_no_memory(error);
     }
@@ -42,6 +43,7 @@ void boot_free(Boot *boot) {
         draft_free(&boot->elements[i].draft);
     }
     free(boot->elements);
+    art_system_free(&boot->art);
     *boot = (Boot){0};
 }
 

@@ -31,9 +31,10 @@ struct Boot {
     BootPath *path;
     BootElement *elements; /* all of them; the first `n_open` are in `path` */
     size_t n_elements, n_open;
+    struct ArtSystem *art; /* on an ART system, which has boot images and no elements */
 };
 
-/* Opens nothing yet. A zeroed Boot may be freed. */
+/* Opens no element yet. A zeroed Boot may be freed. */
 bool boot_init(Boot *boot, const System *system, Error *error);
 void boot_free(Boot *boot);
 

@@ -37,7 +37,8 @@ typedef struct Converted {
     bool fresh;      /* the stamp equals `present`: nothing was inflated or written */
     bool lacks_code; /* why it failed: a sound archive without classes.dex */
     SourceStamp stamp;
-    unsigned n_dex_files; /* of which only the first is optimized */
+    bool is_oat;
+    unsigned n_dex_files; /* of which an ODEX holds only the first */
     uint64_t odex_size;
     Report report;
 } Converted;

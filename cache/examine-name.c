@@ -5,6 +5,7 @@
 
 #include "base/io.h"
 #include "base/text.h"
+#include "cache/art/examine.h"
 #include "cache/staged.h"
 #include "cache/trace.h"
 
@@ -44,12 +45,15 @@ static bool examine_entry(const Examiner *examiner, Verdict *verdict) {
 static bool examine_sibling(const Examiner *examiner, Verdict *verdict) {
     static const char *const extensions[] = {"jar", "apk", "zip"};
     const Root *root = &examiner->system->root;
-    int stem = (int)(strlen(verdict->file.path) - strlen("odex"));
-    char path[PATH_MAX];
+    char beside[PATH_MAX], path[PATH_MAX];
+    bool is_oat =
+        examiner->system->is_art && art_path_beside_source(examiner->system, verdict->file.path, beside);
+    const char *odex = is_oat ? beside : verdict->file.path;
+    int stem = (int)(strlen(odex) - strlen("odex"));
     struct stat status;
 
     for (size_t i = 0; i < ARRAY_SIZE(extensions); i++) {
-        snprintf(path, sizeof path, "%.*s%s", stem, verdict->file.path, extensions[i]);
+        snprintf(path, sizeof path, "%.*s%s", stem, odex, extensions[i]);
         if (!root_stat(root, path, O_NOFOLLOW, &status) ||
             (verdict->source && source_has_code(examiner->system, verdict->source)))
             continue;
@@ -74,6 +78,8 @@ bool examine_name(const Examiner *examiner, Verdict *verdict) {
         examine_temporary(examiner, verdict);
         return true;
     }
+    if (examiner->system->is_art && art_examine_other(examiner, verdict))
+        return true;
     return verdict->role == ROLE_ENTRY ? examine_entry(examiner, verdict)
                                        : examine_sibling(examiner, verdict);
 }
@@ -84,7 +90,8 @@ void examine_source(const Examiner *examiner, Verdict *verdict) {
     struct stat status;
     Error error;
 
-    if (name_has_odex(&examiner->system->root, path))
+    if (examiner->system->is_art ? art_examine_has_oat(examiner, path)
+                                 : name_has_odex(&examiner->system->root, path))
         return;
     if (!source_peek_path(&source, examiner->system, path, &status, &error))
         verdict_set(verdict, VERDICT_PENDING, "has no ODEX, and cannot get one: %s", error.message);

@@ -5,6 +5,7 @@
 
 #include "base/io.h"
 #include "base/text.h"
+#include "cache/art/examine.h"
 #include "cache/derive.h"
 #include "cache/integrity.h"
 
@@ -15,6 +16,7 @@ typedef struct Subject {
     Verdict *verdict;
     int fd;
     Odex odex;
+    Oat oat; /* in its place, on an ART system */
     Source source;
     struct stat source_status;
     bool source_opens;
@@ -22,6 +24,7 @@ typedef struct Subject {
 } Subject;
 
 static void subject_free(Subject *subject) {
+    oat_free(&subject->oat);
     fd_close(&subject->fd);
 }
 
@@ -76,7 +79,8 @@ static bool read_odex(Subject *subject, Buffer *scratch) {
     if (!read_exactly(subject->fd, scratch->data, bytes.size, 0))
         return errno == ENODATA ? report_damage(subject, "the file is cut short")
                                 : report_errno(verdict, errno);
-    return integrity_check(&subject->odex, bytes, &system->target.profile, &error) ||
+    return (system->is_art ? art_open_whole(&subject->oat, bytes, &error)
+                           : integrity_check(&subject->odex, bytes, &system->target.profile, &error)) ||
            report_damage(subject, error.message);
 }
 
@@ -102,14 +106,26 @@ static bool check_dependencies(Subject *subject, Freshness *freshness) {
     return freshness->state == ODEX_FRESH || report_stale(subject, freshness->cause);
 }
 
-static bool check_source(Subject *subject, Freshness *freshness) {
-    const Source *source = &subject->source;
+static bool check_source_opens(Subject *subject) {
     Verdict *verdict = subject->verdict;
 
     if (!subject->source_opens && subject->source_error.kind == ERROR_SYSTEM)
         return verdict_set(verdict, VERDICT_UNREADABLE, "%s: %s", verdict->source,
                            subject->source_error.message);
-    if (!subject->source_opens || (verdict->role == ROLE_ENTRY && !source->has_code))
+    return subject->source_opens || report_stale(subject, "the source changed");
+}
+
+static bool check_oat(Subject *subject, Freshness *freshness) {
+    if (art_examine_is_stale(subject->examiner, subject->verdict, &subject->oat, freshness))
+        return report_stale(subject, freshness->cause);
+    return subject->verdict->kind != VERDICT_BOOT;
+}
+
+static bool check_source(Subject *subject, Freshness *freshness) {
+    const Source *source = &subject->source;
+    Verdict *verdict = subject->verdict;
+
+    if (verdict->role == ROLE_ENTRY && !source->has_code)
         return report_stale(subject, "the source changed");
     if (verdict->role == ROLE_ENTRY)
         fresh_check_source(freshness, source->stamp);
@@ -154,14 +170,18 @@ static bool passes_quick_checks(Subject *subject, Buffer *scratch) {
     Freshness freshness;
 
     peek_at_source(subject);
-    return read_odex(subject, scratch) && check_dependencies(subject, &freshness) &&
+    if (!read_odex(subject, scratch))
+        return false;
+    if (subject->examiner->system->is_art)
+        return check_source_opens(subject) && check_oat(subject, &freshness) && check_permissions(subject);
+    return check_dependencies(subject, &freshness) && check_source_opens(subject) &&
            check_source(subject, &freshness) && check_permissions(subject);
 }
 
 void examine_content(const Examiner *examiner, Verdict *verdict, Buffer *scratch) {
     CLEANUP(subject_free) Subject subject = {examiner, verdict, .fd = -1};
 
-    if (verdict->kind == VERDICT_HEALTHY)
+    if (verdict->kind == VERDICT_HEALTHY && verdict->source) /* a boot image has none */
         passes_quick_checks(&subject, scratch);
     else if (verdict->kind == VERDICT_UNMOUNTED) /* needs no source to be found corrupt */
         read_odex(&subject, scratch);
@@ -178,6 +198,8 @@ static void compare_with_source(const Subject *subject) {
         verdict_set(verdict, VERDICT_UNREADABLE, "%s: %s", verdict->source, error.message);
     else if (!stamp_equal(source.stamp, subject->source.stamp))
         verdict_set(verdict, VERDICT_BUSY, "its source was replaced during the audit");
+    else if (examiner->system->is_art)
+        art_examine_deeply(examiner, verdict, &subject->oat, &source);
     else
         derive_and_compare(verdict, &subject->odex, &source,
                            boot_request(examiner->boot, verdict->position, 1));
@@ -187,7 +209,7 @@ static void compare_with_source(const Subject *subject) {
 void examine_deeply(const Examiner *examiner, Verdict *verdict, Buffer *scratch) {
     CLEANUP(subject_free) Subject subject = {examiner, verdict, .fd = -1};
 
-    if (!passes_quick_checks(&subject, scratch))
+    if (!verdict->source || !passes_quick_checks(&subject, scratch))
         return;
     if (verdict->has_code)
         compare_with_source(&subject);

@@ -111,10 +111,10 @@ bool listing_is_source(const char *name) {
     return name[0] != '.' && (text_ends_with(name, ".apk") || text_ends_with(name, ".jar"));
 }
 
-bool listing_add_sources(Listing *listing, const Root *root, Error *error) {
+bool listing_add_sources(Listing *listing, const System *system, Error *error) {
     for (size_t i = 0; i < ARRAY_SIZE(source_folders); i++)
-        if (!listing_add(listing, root, source_folders[i].path, source_folders[i].depth, listing_is_source,
-                         error))
+        if (!listing_add(listing, &system->root, source_folders[i].path,
+                         MAX(source_folders[i].depth, (unsigned)system->is_art), listing_is_source, error))
             return false;
     return true;
 }

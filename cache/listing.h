@@ -3,7 +3,7 @@
 
 #include "base/arena.h"
 #include "base/buffer.h"
-#include "base/root.h"
+#include "conf/system.h"
 
 typedef struct ListedFile {
     const char *path;   /* a device path */
@@ -32,8 +32,9 @@ enum { LISTING_MAX_DEPTH = 32 };
 bool listing_add(Listing *listing, const Root *root, const char *folder, unsigned depth,
                  bool (*wanted)(const char *name), Error *error);
 
-/* The jars and apks where the package manager looks: the system, vendor, data and ASEC folders. */
-bool listing_add_sources(Listing *listing, const Root *root, Error *error);
+/* The jars and apks where the package manager looks: the system, vendor, data and ASEC folders. From Android
+ * 5 an app may have a folder of its own there. */
+bool listing_add_sources(Listing *listing, const System *system, Error *error);
 
 /* The files directly in the cache folder. */
 bool listing_add_entries(Listing *listing, const Root *root, Error *error);

@@ -17,17 +17,23 @@ bool ownership_apply(int fd, Ownership ownership) {
            errno == ENOTSUP;
 }
 
-/* As Android's init makes it. */
-static bool make_folder(const Root *root, const char *path, Error *error) {
+bool place_make_folder(const Root *root, const char *path, Ownership ownership, Error *error) {
     const char *name;
     AUTO_CLOSE int parent = root_open_parent(root, path, &name);
 
-    if (parent < 0 || mkdirat(parent, name, FOLDER_MODE) < 0)
+    if (parent < 0 || mkdirat(parent, name, ownership.mode) < 0)
         return errno == EEXIST || error_from_errno(error, errno, "create %s", path);
     AUTO_CLOSE int fd = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-    if (fd < 0 || !ownership_apply(fd, (Ownership){SYSTEM_ID, SYSTEM_ID, FOLDER_MODE}) || fsync(parent) < 0)
+    if (fd < 0 || !ownership_apply(fd, ownership) || fsync(parent) < 0)
         return error_from_errno(error, errno, "create %s", path);
     return true;
+}
+
+bool place_make_cache(const Root *root, Error *error) {
+    const Ownership ownership = {SYSTEM_ID, SYSTEM_ID, FOLDER_MODE};
+
+    return place_make_folder(root, "/data", ownership, error) &&
+           place_make_folder(root, CACHE_FOLDER, ownership, error);
 }
 
 static int open_host_parent(const char *path, const char **name) {
@@ -63,8 +69,7 @@ bool place_in_cache(Place *place, const Root *root, const char *source, SourceKi
         *error = first;
         return false;
     }
-    return make_folder(root, "/data", error) && make_folder(root, CACHE_FOLDER, error) &&
-           place_at(place, root, path, error);
+    return place_make_cache(root, error) && place_at(place, root, path, error);
 }
 
 void place_free(Place *place) {

@@ -29,6 +29,10 @@ typedef enum LockMode {
 /* The cache entry of `source`. Creates the cache folder if it is absent. */
 bool place_in_cache(Place *place, const Root *root, const char *source, SourceKind kind, Error *error);
 
+/* Each leaves a folder that exists as it is. The second makes /data and the cache as Android's init does. */
+bool place_make_folder(const Root *root, const char *path, Ownership ownership, Error *error);
+bool place_make_cache(const Root *root, Error *error);
+
 /* Any device path, or with a NULL `root` any host path. Its folder must exist. */
 bool place_at(Place *place, const Root *root, const char *path, Error *error);
 void place_free(Place *place);

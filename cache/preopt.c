@@ -1,7 +1,7 @@
 #include "cache/preopt.h"
 
 #include "base/text.h"
-#include "cache/batch.h"
+#include "cache/art/build.h"
 #include "cache/listing.h"
 
 /* "a.apk" and "a.jar" would both make "a.odex". */
@@ -33,6 +33,25 @@ static void plan(Batch *batch, const Boot *boot, const Listing *listing, bool fo
     }
 }
 
+static bool preopt_for_art(const Boot *boot, const Listing *listing, const PreoptRequest *request,
+                           const Observer *observer, Error *error) {
+    AUTO_FREE ArtFile *files = calloc(listing_count(listing) + 1, sizeof *files);
+    size_t count = 0;
+
+    if (!files)
+        return error_no_memory(error);
+    if (!art_system_boot(boot->art, NULL, error))
+        return false;
+    for (size_t i = 0; i < listing_count(listing); i++) {
+        const char *source = listing_at(listing, i)->path;
+        if (!art_system_boots_from(boot->art, source))
+            files[count++].file =
+                (BatchFile){source, find_rival(listing, source), .to_sibling = true, .force = request->force};
+    }
+    art_build_all(boot, files, count, request->n_threads, observer);
+    return true;
+}
+
 bool preopt_run(const System *system, const PreoptRequest *request, const Observer *observer, Error *error) {
     CLEANUP(listing_free) Listing listing = {0};
     CLEANUP(boot_free) Boot boot = {0};
@@ -42,10 +61,12 @@ bool preopt_run(const System *system, const PreoptRequest *request, const Observ
         return error_usage(error,
                            "%s has no folder \"system\": give the folder that stands for the device's /",
                            system->root.path);
-    if (!system_require_dalvik(system, error) || !system_require_boot_classpath(system, error) ||
+    if (!system_require_writable(system, error) || !system_require_boot_classpath(system, error) ||
         !listing_add(&listing, &system->root, "/system", LISTING_MAX_DEPTH, listing_is_source, error) ||
         !boot_init(&boot, system, error))
         return false;
+    if (boot.art)
+        return preopt_for_art(&boot, &listing, request, observer, error);
 
     AUTO_FREE BatchFile *files = calloc(boot.n_elements + listing_count(&listing) + 1, sizeof *files);
     Batch batch = {

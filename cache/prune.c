@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/io.h"
+#include "cache/art/examine.h"
 #include "cache/audit.h"
 #include "cache/trace.h"
 
@@ -16,9 +17,11 @@ static bool can_be_rebuilt(const Audit *audit, const Verdict *verdict) {
     AUTO_CLOSE int fd = -1;
     Error ignored;
 
-    return verdict->has_code && audit_knows_boot(audit) &&
-           source_open_path(&source, system, verdict->source, &fd, &ignored) &&
-           draft_read(&draft, &source, &system->target, 1, &ignored);
+    if (!verdict->has_code || !source_open_path(&source, system, verdict->source, &fd, &ignored))
+        return false;
+    if (system->is_art)
+        return art_source_is_whole(&source);
+    return audit_knows_boot(audit) && draft_read(&draft, &source, &system->target, 1, &ignored);
 }
 
 /* What Android's dexopt leaves when it fails: nothing, or a placeholder header. */

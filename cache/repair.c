@@ -1,7 +1,7 @@
 #include "cache/repair.h"
 
 #include "base/io.h"
-#include "cache/batch.h"
+#include "cache/art/build.h"
 
 typedef struct Repair {
     const System *system;
@@ -123,6 +123,23 @@ static bool repair_apps(const Repair *repair, const Audit *audit, Error *error) 
     return true;
 }
 
+static bool repair_oat_files(const Repair *repair, const Audit *audit, Error *error) {
+    AUTO_FREE ArtFile *files = calloc(audit->n_verdicts + 1, sizeof *files);
+    size_t count = 0;
+
+    if (!files)
+        return error_no_memory(error);
+    for (const Verdict *verdict = audit->verdicts; verdict < audit->verdicts + audit->n_verdicts; verdict++) {
+        mend_in_place(repair, audit, verdict);
+        if (repair_applies(verdict))
+            files[count++] =
+                (ArtFile){{verdict->source, .to_sibling = verdict->role == ROLE_SIBLING, .force = true},
+                          art_isa_of_path(verdict->file.path)};
+    }
+    art_build_all(&audit->boot, files, count, repair->n_threads, repair->observer);
+    return true;
+}
+
 bool repair_run(Audit *before, Audit *after, const AuditRequest *request, const Observer *observer,
                 Error *error) {
     Repair repair = {before->boot.system, before, request->n_threads, observer};
@@ -131,7 +148,8 @@ bool repair_run(Audit *before, Audit *after, const AuditRequest *request, const 
     bool boot_changed = repair_boot(&repair);
 
     if ((boot_changed && !audit_run(&between, repair.system, &quick, error)) ||
-        !repair_apps(&repair, boot_changed ? &between : before, error) ||
+        !(repair.system->is_art ? repair_oat_files : repair_apps)(&repair, boot_changed ? &between : before,
+                                                                  error) ||
         !audit_run(after, repair.system, request, error))
         return false;
     for (Verdict *verdict = before->verdicts; verdict < before->verdicts + before->n_verdicts; verdict++) {

@@ -5,7 +5,8 @@
 #include <unistd.h>
 
 #include "base/io.h"
-#include "cache/batch.h"
+#include "cache/art/build.h"
+#include "cache/art/convert.h"
 #include "cache/staged.h"
 
 typedef struct Single {
@@ -71,6 +72,8 @@ static bool find_entry(Single *single, Error *error) {
         return error_usage(error,
                            "%s lies outside the root %s, so it has no cache entry: name an output with -o",
                            single->request->file, root->path);
+    if (single->system->is_art)
+        return true;
     if (!place_in_cache(&single->place, root, source, kind_of(single), error))
         return false;
     single->ownership = place_entry_ownership(&single->place, single->operand.fd);
@@ -82,7 +85,7 @@ static bool open_boot(Single *single, const Observer *observer, Error *error) {
     const char *source = single->operand.device_path;
     Boot *boot = &single->boot;
 
-    if (!system_require_dalvik(single->system, error) ||
+    if (!system_require_writable(single->system, error) ||
         !system_require_boot_classpath(single->system, error) || !boot_init(boot, single->system, error))
         return false;
     single->position = source ? boot_position(boot, source) : boot->n_elements;
@@ -122,6 +125,21 @@ static bool explain_failure(const Single *single, Error *error) {
     return error_prefix(error, "%s", file);
 }
 
+static bool convert_to_oat(Single *single, const Conversion *plain, Error *error) {
+    const SingleRequest *request = single->request;
+    ArtConversion conversion = {
+        .source_fd = plain->source_fd,
+        .kind = plain->kind,
+        .location = single->operand.device_path ? single->operand.device_path : request->file,
+        .file_name = request->output ? basename(request->output) : "",
+        .output_fd = plain->output_fd,
+        .recipe = {art_system_boot(single->boot.art, NULL, error),
+                   request->verify_only ? FILTER_INTERPRET_ONLY : single->system->filters[REASON_MANUAL],
+                   request->n_threads}};
+
+    return conversion.recipe.boot && art_convert(&conversion, &single->converted, error);
+}
+
 static bool build(Single *single, Error *error) {
     bool is_staged = single->place.path != NULL;
 
@@ -134,7 +152,8 @@ static bool build(Single *single, Error *error) {
                              .request =
                                  boot_request(&single->boot, single->position, single->request->n_threads)};
     conversion.request.diagnose = single->request->verify_only;
-    if (!convert(&conversion, &single->converted, error))
+    if (single->boot.art ? !convert_to_oat(single, &conversion, error)
+                         : !convert(&conversion, &single->converted, error))
         return explain_failure(single, error);
     return !is_staged || staged_commit(&single->staged, single->ownership, LOCK_WAIT, error);
 }
@@ -152,6 +171,9 @@ bool single_run(const System *system, const SingleRequest *request, const Observ
         (request->output && !find_output(&single, error)) ||
         (goes_to_cache(request) && !find_entry(&single, error)) || !open_boot(&single, observer, error))
         return false;
+    if (goes_to_cache(request) && system->is_art)
+        return art_build_one(&single.boot, &(BatchFile){single.operand.device_path, .force = request->force},
+                             request->n_threads, observer, error);
     if (goes_to_cache(request))
         check_entry(&single);
 

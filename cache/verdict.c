@@ -6,6 +6,7 @@ const char *verdict_name(VerdictKind kind) {
     static const char *const names[N_VERDICT_KINDS] = {
         [VERDICT_HEALTHY] = "healthy",
         [VERDICT_PENDING] = "pending",
+        [VERDICT_NEEDS_RELOCATION] = "needs-relocation",
         [VERDICT_OTHER_FLAGS] = "other-flags",
         [VERDICT_UNCHECKED] = "unchecked",
         [VERDICT_UNMOUNTED] = "unmounted",

@@ -151,7 +151,7 @@ static bool run(Command *command, Error *error) {
     CLEANUP(audit_free) Audit after = {0};
     CLEANUP(findings_free) Findings findings = {0};
 
-    if (!system || !system_require_dalvik(system, error) || !system_require_boot_classpath(system, error) ||
+    if (!system || !system_require_boot_classpath(system, error) ||
         !audit_run(&before, system, &request, error))
         return false;
     bool repairs = command->values[OPTION_REPAIR] && has_faults(&before);

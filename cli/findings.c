@@ -82,7 +82,7 @@ void findings_warnings(const Converted *converted, const Profile *profile,
     if (report->already_quickened)
         warn(context,
              "the input is already quickened: it was cut out of an ODEX, which 'dexoptctl deodex' undoes");
-    if (converted->n_dex_files > 1) {
+    if (converted->n_dex_files > 1 && !converted->is_oat) {
         char last[32] = "";
         if (converted->n_dex_files > 2)
             snprintf(last, sizeof last, " to classes%u.dex", converted->n_dex_files);
@@ -154,6 +154,7 @@ void findings_add_json(Json *object, const Converted *converted, const Profile *
     Json *findings = json_add_array(object, "findings");
     for (size_t i = 0; i < report->n_findings; i++)
         add_finding(json_add_object(findings, NULL), &report->findings[i]);
-    add_linear_alloc(json_add_object(object, "linear_alloc"), report, profile);
+    if (!converted->is_oat)
+        add_linear_alloc(json_add_object(object, "linear_alloc"), report, profile);
     findings_warnings(converted, profile, add_warning, json_add_array(object, "warnings"));
 }

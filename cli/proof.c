@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/io.h"
+#include "cache/art/system.h"
 #include "cache/boot.h"
 #include "conf/odex-walk.h"
 
@@ -96,13 +97,29 @@ static bool try_witness(void *context, const Witness *witness) {
     return rebuild_from(attempt, &odex, source) || attempt->proof->why.kind == ERROR_SYSTEM;
 }
 
+/* A system's own OAT files hold machine code, so none can be made again. */
+static void explain_art(const System *system, Error *why) {
+    CLEANUP(art_system_free) ArtSystem *art = art_system_open(system);
+    const ArtBoot *boot = art ? art_system_boot(art, NULL, why) : NULL;
+
+    if (!art)
+        error_no_memory(why);
+    else if (boot)
+        error_set(
+            why, ERROR_INPUT,
+            "OAT files are written for the boot image %s (checksum %08x), but without machine code, so not as the system's own",
+            boot->image.path, boot->image.checksum);
+}
+
 bool prove_profile(Proof *proof, const System *system, unsigned n_threads, Error *error) {
     Attempt attempt = {proof, system, n_threads};
     bool ended = false;
 
     *proof = (Proof){0};
     error_set(&proof->why, ERROR_INPUT, "the root has no ODEX whose source still holds the same code");
-    if (!system_require_dalvik(system, &proof->why) || !system_require_boot_classpath(system, &proof->why))
+    if (system->is_art)
+        explain_art(system, &proof->why);
+    if (system->is_art || !system_require_boot_classpath(system, &proof->why))
         return true;
     /* The core library goes first: it has the most of what releases and vendors rewrite differently. */
     for (size_t i = 0; i < system->boot_classpath.count && !ended; i++)

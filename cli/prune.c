@@ -47,7 +47,7 @@ static bool run(Command *command, Error *error) {
     PruneTotals totals;
     char size[SIZE_TEXT_SIZE];
 
-    if (!system || !system_require_dalvik(system, error))
+    if (!system)
         return false;
     json_add_text(document, "root", system->root.path);
     json_add_bool(document, "dry_run", request.dry_run);

@@ -69,7 +69,9 @@ static bool print_report(const Run *run, const FileResult *result) {
 
     for (FindingKind kind = 0; kind < N_FINDING_KINDS; kind++)
         print_findings(report, kind);
-    if (!print_limits(report, run->error) || !print_costliest(report, run->error))
+    if (result->converted->is_oat)
+        puts("ART itself verifies each class that is not verified here, and has the last word on it.");
+    else if (!print_limits(report, run->error) || !print_costliest(report, run->error))
         return false;
     putchar('\n');
     findings_warnings(result->converted, run->profile, print_note, NULL);

@@ -2,7 +2,9 @@
 
 #include "base/io.h"
 #include "base/text.h"
+#include "conf/release.h"
 #include "optimizer/dex/insn.h"
+#include "optimizer/oat/image.h"
 #include "optimizer/odex/lookup.h"
 
 static bool take_sample(void *context, const Witness *witness) {
@@ -113,4 +115,20 @@ const char *evidence_of_release(const Root *root, const char **jar) {
             return first_seen[i].release;
     }
     return NULL;
+}
+
+bool evidence_of_image(const Root *root, ImageSample *image) {
+    uint8_t start[IMAGE_HEADER_SIZE];
+    ImageHeader header;
+
+    for (size_t i = 0; i < ART_N_ISAS && !image->isa; i++) {
+        snprintf(image->path, sizeof image->path, FRAMEWORK "%s/boot.art", art_isas[i]);
+        AUTO_CLOSE int fd = root_open_file(root, image->path);
+        if (fd >= 0 && read_exactly(fd, start, sizeof start, 0) &&
+            image_read_header((Bytes){start, sizeof start}, &header, &(Error){0})) {
+            image->release = header.format->release;
+            image->isa = art_isas[i];
+        }
+    }
+    return image->isa;
 }

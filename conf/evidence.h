@@ -26,5 +26,13 @@ bool evidence_of_mediatek(const Sample *sample, const Root *root);
 /* The release that the framework's jars suggest, and in `jar` the one that does; NULL if they are too few. */
 const char *evidence_of_release(const Root *root, const char **jar);
 
+typedef struct ImageSample {
+    char path[64];
+    const char *release, *isa;
+} ImageSample;
+
+/* The first boot image of ART that the system ships, a 64-bit one before the others. */
+bool evidence_of_image(const Root *root, ImageSample *image);
+
 /* The list, joined by colons, on which most dependency tables agree, and the path of an ODEX that has it. */
 bool evidence_of_boot_classpath(const Root *root, Buffer *classpath, char witness[PATH_MAX]);

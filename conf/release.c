@@ -7,6 +7,8 @@
 /* One for each level from FIRST_ART_SDK on: those whose OAT files can be read. */
 static const char *const art_releases[] = {"5.0", "5.1", "6.0", "7.0", "7.1"};
 
+const char *const art_isas[ART_N_ISAS] = {"arm64", "x86_64", "mips64", "arm", "x86", "mips"};
+
 static const Isa isas[] = {
     {"arm", "armeabi", ARCH_ARM},     {"arm", "armeabi-v7a", ARCH_ARM}, {"arm", "armeabi-v6l", ARCH_ARM},
     {"arm64", "arm64-v8a", ARCH_ARM}, {"x86", "x86", ARCH_X86},         {"x86_64", "x86_64", ARCH_X86},

@@ -3,7 +3,7 @@
 
 #include "optimizer/target.h"
 
-enum { FIRST_ART_SDK = 21 };
+enum { FIRST_ART_SDK = 21, SDK_5_1, SDK_6_0, SDK_7_0 };
 
 typedef struct Release {
     const char *name;
@@ -27,3 +27,7 @@ typedef struct Isa {
 
 /* Takes an instruction set ("arm64") or an ABI ("armeabi-v7a"). Any other gives NULL and an ERROR_USAGE. */
 const Isa *isa_from_name(const char *name, Error *error);
+
+/* The folders of ART's instruction sets, the 64-bit ones first. */
+enum { ART_N_ISAS = 6 };
+extern const char *const art_isas[ART_N_ISAS];

@@ -13,6 +13,7 @@ typedef struct Survey {
     Properties properties;
     bool has_build_prop;
     Sample sample;
+    ImageSample image;  /* looked for only if nothing else tells the release */
     bool out_of_memory; /* sticky */
 } Survey;
 

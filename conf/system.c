@@ -88,6 +88,10 @@ static bool release_from_files(Survey *survey, Release *release, Error *error) {
     const char *jar, *hint = evidence_of_release(&survey->system->root, &jar);
     const Profile *built = *sample->path ? profile_for_build(sample->vm_build) : NULL;
 
+    if (!built && evidence_of_image(&survey->system->root, &survey->image)) {
+        survey_note(survey, FACT_RELEASE, FROM_ROOT, survey->image.path);
+        return release_from_name(survey->image.release, release, error);
+    }
     if (*sample->path) {
         survey_note(survey, FACT_RELEASE, FROM_ROOT, sample->path);
         if (!built)
@@ -134,6 +138,8 @@ static bool find_arch(Survey *survey, Error *error) {
 
     if (!name && (name = survey->properties.abi))
         survey_note(survey, FACT_ARCH, FROM_ROOT, BUILD_PROP);
+    if (!name && (name = survey->image.isa))
+        survey_note(survey, FACT_ARCH, FROM_ROOT, survey->image.path);
     if (!name)
         name = survey->options->fallback_arch ? survey->options->fallback_arch : "arm";
     const Isa *isa = isa_from_name(name, error);
@@ -170,6 +176,7 @@ bool system_open(System *system, const SystemOptions *options, const Settings *s
         .system = system, .options = options, .configured = &settings->system, .config_path = settings->path};
 
     *system = SYSTEM_NONE;
+    memcpy(system->filters, settings->filters, sizeof system->filters);
     if (survey_root(&survey, error))
         return true;
     system_free(system);
@@ -182,16 +189,25 @@ void system_free(System *system) {
     *system = SYSTEM_NONE;
 }
 
-bool system_require_dalvik(const System *system, Error *error) {
-    ErrorKind kind = system->origins[FACT_RELEASE].kind == FROM_ROOT ? ERROR_INPUT : ERROR_USAGE;
+static ErrorKind release_error_kind(const System *system) {
+    return system->origins[FACT_RELEASE].kind == FROM_ROOT ? ERROR_INPUT : ERROR_USAGE;
+}
 
+bool system_require_writable(const System *system, Error *error) {
+    return !system->is_art || system->sdk == SDK_5_1 ||
+           error_set(error, release_error_kind(system),
+                     "Android %s runs ART, and OAT files are written for Android 5.1 only", system->release);
+}
+
+bool system_require_dalvik(const System *system, Error *error) {
     return !system->is_art ||
-           error_set(error, kind, "Android %s runs ART, and this works on Dalvik: 2.2, 2.3 and 4.0 to 4.4.4",
+           error_set(error, release_error_kind(system),
+                     "Android %s runs ART, and this works on Dalvik: 2.2, 2.3 and 4.0 to 4.4.4",
                      system->release);
 }
 
 bool system_require_boot_classpath(const System *system, Error *error) {
-    return system->boot_classpath.count > 0 ||
+    return system->boot_classpath.count > 0 || system->is_art ||
            error_usage(
                error,
                "the boot classpath of %s is not known: give --bootclasspath, set BOOTCLASSPATH, or put the "

@@ -45,6 +45,7 @@ typedef struct System {
     bool is_art;     /* Android 5 or later; `target` then holds the newest Dalvik profile */
     Target target;
     TextList boot_classpath; /* device paths, none empty; no items if nothing tells it */
+    CompilerFilter filters[N_REASONS];
     Origin origins[N_FACTS];
     Arena arena;
 } System;
@@ -61,5 +62,8 @@ void system_free(System *system);
 /* For work that writes or judges ODEX files: refuses an ART system. */
 bool system_require_dalvik(const System *system, Error *error);
 
-/* An ERROR_USAGE that says how to give the boot classpath, if it is not known. */
+/* For work that writes ODEX or OAT files: refuses each ART release but 5.1. */
+bool system_require_writable(const System *system, Error *error);
+
+/* An ERROR_USAGE that says how to give the boot classpath, if it is not known. ART's is in its image. */
 bool system_require_boot_classpath(const System *system, Error *error);

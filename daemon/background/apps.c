@@ -76,7 +76,7 @@ static int compare_apps(const void *left, const void *right) {
 bool app_list_read(AppList *list, const System *system, Error *error) {
     uint64_t boot_hash = hash_boot_classpath(system);
 
-    if (!listing_add_sources(&list->listing, &system->root, error))
+    if (!listing_add_sources(&list->listing, system, error))
         return false;
     list->apps = calloc(listing_count(&list->listing) + 1, sizeof *list->apps);
     if (!list->apps)
