@@ -1,7 +1,5 @@
 #include "daemon/control/peer.h"
 
-#include <sys/ioctl.h>
-
 #include "daemon/control/methods.h"
 #include "ipc/control.h"
 
@@ -22,22 +20,31 @@ static uint64_t count_unsent(const Peer *peer) {
     return count;
 }
 
-/* sd-bus would collect a message of up to 128 MiB. It reads at most what is there now. */
-static bool guest_sent_too_much(Peer *peer, int fd) {
-    int available = 0;
-
-    if (peer->caller.is_trusted || ioctl(fd, FIONREAD, &available) < 0)
-        return false;
-    peer->n_bytes_unparsed += (size_t)available;
-    return peer->n_bytes_unparsed > MAX_GUEST_BYTES;
+/*
+ * sd-bus would collect a message of up to 128 MiB, and does not tell how much it has read. The kernel does:
+ * it lowers a socket's peek offset, which nothing else here uses, by each byte that is read (Linux 3.4).
+ */
+static void grant_bytes(const Peer *peer) {
+    if (!peer->caller.is_trusted)
+        (void)setsockopt(sd_bus_get_fd(peer->bus), SOL_SOCKET, SO_PEEK_OFF, &(int){MAX_GUEST_BYTES},
+                         sizeof(int));
 }
 
-static int on_socket(sd_event_source *source UNUSED, int fd, uint32_t events UNUSED, void *context) {
+static bool has_sent_too_much(const Peer *peer) {
+    int left;
+
+    return !peer->caller.is_trusted &&
+           getsockopt(sd_bus_get_fd(peer->bus), SOL_SOCKET, SO_PEEK_OFF, &left, &(socklen_t){sizeof left}) ==
+               0 &&
+           left == 0;
+}
+
+static int on_socket(sd_event_source *source UNUSED, int fd UNUSED, uint32_t events UNUSED, void *context) {
     Peer *peer = context;
 
     for (unsigned step = 0; step < STEPS_PER_TURN && !peer->is_broken; step++) {
-        int result = guest_sent_too_much(peer, fd) ? -1 : sd_bus_process(peer->bus, NULL);
-        peer->is_broken |= result < 0 || sd_bus_is_open(peer->bus) <= 0;
+        int result = sd_bus_process(peer->bus, NULL);
+        peer->is_broken |= result < 0 || sd_bus_is_open(peer->bus) <= 0 || has_sent_too_much(peer);
         peer->has_more = result > 0;
         if (!peer->has_more || count_unsent(peer) >= PAUSE_AT_UNSENT)
             break;
@@ -66,7 +73,9 @@ static int on_expiry(sd_event_source *source UNUSED, uint64_t usec UNUSED, void 
 static int admit_message(sd_bus_message *message, void *context, sd_bus_error *error) {
     Peer *peer = context;
 
-    peer->n_bytes_unparsed = 0;
+    if (has_sent_too_much(peer))
+        return 1; /* unanswered: the peer is about to be closed */
+    grant_bytes(peer);
     if (sd_bus_message_is_method_call(message, NULL, NULL) <= 0 ||
         sd_bus_message_is_method_call(message, NULL, "Hello") > 0)
         return 0;
@@ -82,8 +91,10 @@ int peer_start(Peer *peer, int fd) {
 
     daemon_hold(peer->daemon);
     int result = control_accept(&peer->bus, fd);
-    if (result >= 0)
-        result = sd_bus_add_filter(peer->bus, NULL, admit_message, peer);
+    if (result < 0)
+        return result;
+    grant_bytes(peer);
+    result = sd_bus_add_filter(peer->bus, NULL, admit_message, peer);
     if (result >= 0)
         result = methods_attach(peer);
     if (result >= 0)

@@ -27,7 +27,6 @@ typedef struct Peer {
     sd_bus *bus;
     sd_event_source *socket, *expiry;
     bool has_more, is_broken;
-    size_t n_bytes_unparsed;
 
     LIST_HEAD(, PendingCall) calls;
     size_t total_weight;

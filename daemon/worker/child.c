@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <poll.h>
 #include <signal.h>
 #include <sys/prctl.h>
@@ -16,6 +17,8 @@
 
 /* The table of descriptors to poll: these two, then a copy of each worker's end of its channel. */
 enum { POLL_DAEMON, POLL_SIGNALS, POLL_FIRST_WORKER, MAX_POLLED = 512 };
+
+#define LARGE_SOURCE (256 * KIB)
 
 typedef struct Nursery {
     const WorkerSetup *setup;
@@ -47,6 +50,8 @@ static bool work(const Nursery *nursery, int channel, Error *error) {
     uint64_t mapped = nursery->own_size + (uint64_t)source.st_size;
     if (!sandbox_seal(setup->memory_limit ? mapped + MIN(setup->memory_limit, INT64_MAX) : 0, error))
         return false;
+    if ((uint64_t)source.st_size >= LARGE_SOURCE)
+        pages_prefer_huge();
     if (order.idle_priority) {
         priority_set_idle_cpu();
         priority_set_idle_io();
@@ -151,6 +156,7 @@ static bool get_ready(Nursery *nursery, Error *error) {
     if (!sandbox_compile(&nursery->filter, error) ||
         (setup->prepare && !setup->prepare(setup->context, error)))
         return false;
+    malloc_trim(0); /* what the heap holds in reserve would be added to every limit */
     nursery->own_size = address_space_in_use();
     return true;
 }

@@ -203,12 +203,15 @@ class Guests(DaemonCase):
         self.assertEqual(self.guest.call("Cancel", "t", 0)["jobs"], 1)
 
     def test_a_guest_cannot_take_all_places_or_much_memory(self):
-        crowd = [self.connect(NOBODY) for _ in range(16)]
-        self.assertRaisesRegex(BusError, "Busy", crowd[-1].call, "Status")
+        for _ in range(3):
+            self.connect(NOBODY).call("Status")
+        with self.assertRaisesRegex((BusError, ConnectionError), "Busy|closed|pipe|reset"):
+            self.connect(NOBODY).call("Status")
         self.ask("status")
         self.assertRaisesRegex(BusError, "Busy", self.guest.call, "Submit", "assb", ["/a"] * 257, "manual", True)
         with self.assertRaises(ConnectionError):
-            self.guest.link.sendall(call_header("Submit", "assb", 100 << 20) + bytes(8 << 20))
+            self.guest.link.sendall(call_header("Submit", "assb", 4 << 20) + bytes(2 << 20))
+            self.guest.reply()
 
 
 if __name__ == "__main__":

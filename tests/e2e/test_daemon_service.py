@@ -9,7 +9,8 @@ import subprocess
 from pathlib import Path
 
 import support
-from daemon_support import CORE, FRAMEWORK, NOBODY, DaemonCase, can_mount, children, process_status, wait_for
+from daemon_support import (CORE, FRAMEWORK, NOBODY, DaemonCase, can_mount, children, process_status, wait_for,
+                            write_archive)
 
 
 class Service(DaemonCase):
@@ -187,6 +188,13 @@ class Workers(DaemonCase):
         self.assertIn("time limit", waiter.reply()[0]["error"])
         wait_for(lambda: worker not in children(template))
         self.assertFalse(self.entry("/data/app/a.apk").exists())
+
+    def test_a_worker_that_passes_its_memory_limit_fails_its_own_job(self):
+        self.configure(worker_memory="32M")
+        self.start(env={"ASAN_OPTIONS": "allocator_may_return_null=1"})
+        write_archive(self.host("/data/app/large.apk"), bytes(48 << 20))
+        self.expect("/data/app/large.apk", "failed", "out of memory")
+        self.expect(self.add_app(), "built")
 
     def test_cancel_kills_the_worker(self):
         self.start()
