@@ -25,6 +25,23 @@ PKG_CHECK_MODULES([INIH], [inih])
 PKG_CHECK_MODULES([JSON], [json-c])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([cmocka is missing: make check will not build])])
 
+dnl FIND_SONAME(PREFIX, FUNCTION, LIBRARY) defines PREFIX_SONAME, by which cli/lazy-libraries.c loads PREFIX_LIBS.
+AC_CHECK_TOOL([READELF], [readelf], [false])
+AC_DEFUN([FIND_SONAME], [
+  saved_LIBS=$LIBS LIBS="$$1_LIBS $LIBS" soname=
+  AC_LINK_IFELSE([AC_LANG_CALL([], [$2])],
+                 [soname=$($READELF -d conftest$EXEEXT | $SED -n 's/.*NEEDED.*@<:@@<:@@:>@\($3\.so.*\)@:>@/\1/p')])
+  LIBS=$saved_LIBS
+  AS_IF([test -z "$soname"], [enable_lazy_libraries=no])
+  AC_DEFINE_UNQUOTED([$1_SONAME], ["$soname"], [The name by which $3 is loaded.])])
+AC_ARG_ENABLE([lazy-libraries],
+              [AS_HELP_STRING([--disable-lazy-libraries], [link dexoptctl directly, at the cost of a slower start])])
+FIND_SONAME([SYSTEMD], [sd_bus_new], [libsystemd])
+FIND_SONAME([ZIP], [zip_close], [libzip])
+FIND_SONAME([CRYPTO], [SHA1], [libcrypto])
+AC_SEARCH_LIBS([dlopen], [dl], [], [enable_lazy_libraries=no])
+AM_CONDITIONAL([LAZY_LIBRARIES], [test "$enable_lazy_libraries" != no])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [WERROR=-Werror])
 AC_SUBST([WERROR])

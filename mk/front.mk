@@ -11,7 +11,12 @@ libdexoptd_a_SOURCES += \
 
 bin_PROGRAMS += dexoptctl dexopt dexopt-wrapper
 dexoptctl_SOURCES = cli/main.c
+if LAZY_LIBRARIES
+dexoptctl_SOURCES += cli/lazy-libraries.c
+dexoptctl_LDADD = libdexoptd.a $(DEFLATE_LIBS) $(INIH_LIBS) $(JSON_LIBS)
+else
 dexoptctl_LDADD = $(PROGRAM_LIBS)
+endif
 dexopt_SOURCES = cli/dexopt.c
 dexopt_LDADD = $(PROGRAM_LIBS)
 dexopt_wrapper_SOURCES = cli/dexopt-wrapper.c
