@@ -55,13 +55,17 @@ static bool starts_step(const Verifier *verifier, uint32_t address) {
     return address < verifier->code.n_units && step_at(verifier, address)->address == address;
 }
 
-static bool check_try_ends(Verifier *verifier) {
+/* To ART, though not to Dalvik, fill-array-data can throw. */
+static bool check_tries(Verifier *verifier) {
     const Code *code = &verifier->code;
 
     for (uint32_t i = 0; i < code->n_tries; i++) {
         uint32_t end = code_try(code, i).start + code_try(code, i).n_units;
         if (end != code->n_units && !starts_step(verifier, end))
             return defer(verifier, "a try block ends inside an instruction");
+        for (const Step *step = step_at(verifier, code_try(code, i).start); step->address < end; step++)
+            if (step->insn.info->rule == RULE_FILL_ARRAY)
+                return defer(verifier, "a try block covers the fill-array-data at %#x", step->address);
     }
     return true;
 }
@@ -98,7 +102,7 @@ static bool check_instruction(Verifier *verifier, const Insn *insn) {
 
 bool has_plain_shape(Verifier *verifier, bool *takes_locks) {
     verifier->address = UINT32_MAX;
-    if (!check_declaration(verifier) || !check_try_ends(verifier) ||
+    if (!check_declaration(verifier) || !check_tries(verifier) ||
         (verifier->code.n_tries && !for_each_handler(verifier, check_handler, NULL)))
         return false;
     for (const Step *step = verifier->steps; step < verifier->steps + verifier->n_steps; step++) {

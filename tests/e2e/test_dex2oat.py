@@ -125,13 +125,16 @@ class Statuses(Dex2oatCase):
     def test_what_dalvik_rejects_or_accepts_by_a_quirk_is_left_to_art(self):
         statuses = self.statuses_of_cases()
         verified = {name for name, status in statuses.items() if status >= art.VERIFIED}
-        self.assertEqual({name for name in verified if name.endswith("_bad") and "missing" not in name}, set())
+        # The real file shows that ART verifies these two.
+        self.assertEqual({name for name in verified if name.endswith("_bad")},
+                         {"resolution/check_cast_missing_bad", "resolution/instance_of_missing_bad"})
         for quirk in ("moves-and-results/result_survives_into_handler",
                       "moves-and-results/one_past_last_register_reads_result",
                       "construction/null_merges_with_later_site_only", "construction/constructor_may_drop_this",
                       "construction/constructor_init_on_one_path", "construction/check_cast_initialises",
                       "order/negative_and_positive_constant_as_char", "resolution/cast_to_primitive_merges_to_nothing",
                       "resolution/array_of_boot_package_class", "arrays/filled_uses_innermost_element",
+                      "exceptions/fill_array_data_does_not_throw",
                       "arrays/aput_null_ignores_array", "fields/boolean_opcode_into_byte_field",
                       "invokes/super_slot_one_past_table", "invokes/second_register_of_wide_ignored",
                       "constants-and-arithmetic/shifted_boolean_is_null"):
