@@ -4,6 +4,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "base/pages.h"
 #include "base/text.h"
 #include "cli/drop-in.h"
 #include "conf/boot-files.h"
@@ -82,6 +83,7 @@ int main(int argc, char **argv) {
                 program_invocation_name);
         return EXIT_USAGE;
     }
+    pages_prefer_huge();
     signal(SIGXFSZ, SIG_IGN);
     if (drop_in_open(&drop_in, argv[3], &error))
         return wrap(&drop_in, argv[1], argv[2]);

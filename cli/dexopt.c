@@ -205,6 +205,7 @@ static int run_form(const Form *form, int n_words, char **words) {
 }
 
 int main(int argc, char **argv) {
+    pages_prefer_huge();
     signal(SIGXFSZ, SIG_IGN);
     for (size_t i = 0; argc > 1 && i < ARRAY_SIZE(forms); i++)
         if (text_equal(argv[1], forms[i].name))
