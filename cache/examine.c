@@ -6,6 +6,7 @@
 #include "base/io.h"
 #include "base/text.h"
 #include "cache/art/examine.h"
+#include "cache/deodex/stripped.h"
 #include "cache/derive.h"
 #include "cache/integrity.h"
 
@@ -213,6 +214,8 @@ void examine_deeply(const Examiner *examiner, Verdict *verdict, Buffer *scratch)
         return;
     if (verdict->has_code)
         compare_with_source(&subject);
+    else if (!examiner->system->is_art)
+        stripped_examine(verdict, &subject.odex, boot_request(examiner->boot, verdict->position, 1));
     else
         verdict_set(verdict, VERDICT_UNCHECKED,
                     "its source is stripped, so there is no code to compare it with");

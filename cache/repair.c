@@ -2,12 +2,14 @@
 
 #include "base/io.h"
 #include "cache/art/build.h"
+#include "cache/deodex/stripped.h"
 
 typedef struct Repair {
     const System *system;
     const Audit *first; /* the only one that may be deep */
     unsigned n_threads;
     const Observer *observer;
+    Shelf *old_boot; /* may be NULL */
 } Repair;
 
 bool repair_applies(const Verdict *verdict) {
@@ -48,7 +50,9 @@ static bool plan_element(const Repair *repair, size_t position, BatchFile *file)
     const BootElement *element = &audit->boot.elements[position];
 
     *file = batch_boot_file(&audit->boot, position);
-    const Verdict *victim = element->has_other_code ? find_irreplaceable(audit, position) : NULL;
+    bool is_last_copy =
+        element->has_other_code && !(repair->old_boot && shelf_has_copy(repair->old_boot, element));
+    const Verdict *victim = is_last_copy ? find_irreplaceable(audit, position) : NULL;
     if (victim) {
         observer_warn(repair->observer,
                       "%s is left as it is: %s needs it, and has no source to be rebuilt from", element->odex,
@@ -140,16 +144,62 @@ static bool repair_oat_files(const Repair *repair, const Audit *audit, Error *er
     return true;
 }
 
-bool repair_run(Audit *before, Audit *after, const AuditRequest *request, const Observer *observer,
-                Error *error) {
-    Repair repair = {before->boot.system, before, request->n_threads, observer};
-    AuditRequest quick = {.depth = AUDIT_QUICK, .n_threads = request->n_threads};
-    CLEANUP(audit_free) Audit between = {0};
-    bool boot_changed = repair_boot(&repair);
+static bool audit_again(const Repair *repair, Audit *audit, Error *error) {
+    return audit_run(audit, repair->system,
+                     &(AuditRequest){.depth = AUDIT_QUICK, .n_threads = repair->n_threads}, error);
+}
 
-    if ((boot_changed && !audit_run(&between, repair.system, &quick, error)) ||
-        !(repair.system->is_art ? repair_oat_files : repair_apps)(&repair, boot_changed ? &between : before,
-                                                                  error) ||
+static bool repair_from_sources(const Repair *repair, Error *error) {
+    CLEANUP(audit_free) Audit between = {0};
+    bool boot_changed = repair_boot(repair);
+
+    if (boot_changed && !audit_again(repair, &between, error))
+        return false;
+    const Audit *audit = boot_changed ? &between : repair->first;
+    return repair->system->is_art ? repair_oat_files(repair, audit, error)
+                                  : repair_apps(repair, audit, error);
+}
+
+/* Those whose boot classpath is open. Returns whether it rebuilt any. */
+static bool rebuild_stripped(const Repair *repair, const Audit *audit) {
+    bool any = false;
+    Error error;
+
+    for (const Verdict *verdict = audit->verdicts; verdict < audit->verdicts + audit->n_verdicts; verdict++) {
+        if (verdict->kind != VERDICT_STALE_NO_SOURCE || verdict->role != ROLE_SIBLING ||
+            verdict->position != audit->boot.n_open)
+            continue;
+        if (stripped_rebuild(verdict->file.path, repair->old_boot,
+                             boot_request(&audit->boot, verdict->position, repair->n_threads), &error))
+            any = true;
+        else
+            report_failure(repair, verdict->source, &error);
+    }
+    return any;
+}
+
+/* A stale stripped boot jar hides all after it, so each takes a round. The last round is for the apps. */
+static bool repair_stripped(Repair repair, Error *error) {
+    for (size_t round = 0; round <= repair.system->boot_classpath.count; round++) {
+        CLEANUP(audit_free) Audit audit = {0};
+
+        if (!audit_again(&repair, &audit, error))
+            return false;
+        if (!rebuild_stripped(&repair, &audit) || audit_knows_boot(&audit))
+            break;
+        audit_free(&audit);
+        repair.first = &audit;
+        if (!audit_again(&repair, &audit, error) || !repair_from_sources(&repair, error))
+            return false;
+    }
+    return true;
+}
+
+bool repair_run(Audit *before, Audit *after, const AuditRequest *request, Shelf *old_boot,
+                const Observer *observer, Error *error) {
+    Repair repair = {before->boot.system, before, request->n_threads, observer, old_boot};
+
+    if (!repair_from_sources(&repair, error) || (old_boot && !repair_stripped(repair, error)) ||
         !audit_run(after, repair.system, request, error))
         return false;
     for (Verdict *verdict = before->verdicts; verdict < before->verdicts + before->n_verdicts; verdict++) {

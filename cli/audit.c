@@ -1,3 +1,4 @@
+#include <errno.h>
 #include <stdio.h>
 
 #include "cache/repair.h"
@@ -5,7 +6,7 @@
 #include "cli/json.h"
 #include "cli/table.h"
 
-enum { OPTION_DEEP, OPTION_REPAIR };
+enum { OPTION_DEEP, OPTION_REPAIR, OPTION_OLD_BOOT };
 
 /* What is shown: the verdicts that are not "healthy", and after a repair also what it mended. */
 typedef struct Findings {
@@ -142,6 +143,19 @@ static bool has_faults(const Audit *audit) {
     return false;
 }
 
+/* The root comes second: it still has the boot files that did not change. */
+static bool open_old_boot(const Command *command, Shelf *shelf, Error *error) {
+    if (!command->values[OPTION_REPAIR])
+        return error_usage(error, "--old-boot is of use only with --repair");
+    if (!system_require_dalvik(shelf->system, error))
+        return false;
+    if (shelf_add_folder(shelf, command->values[OPTION_OLD_BOOT], error))
+        return shelf_add_root(shelf, error);
+    if (error->errnum == ENOENT || error->errnum == ENOTDIR)
+        error->kind = ERROR_USAGE;
+    return error_prefix(error, "--old-boot");
+}
+
 static bool run(Command *command, Error *error) {
     const System *system = command->n_operands ? command_system_at(command, command->operands[0], error)
                                                : command_system(command, error);
@@ -150,13 +164,16 @@ static bool run(Command *command, Error *error) {
     CLEANUP(audit_free) Audit before = {0};
     CLEANUP(audit_free) Audit after = {0};
     CLEANUP(findings_free) Findings findings = {0};
+    CLEANUP(shelf_free) Shelf shelf = {.system = system};
+    Shelf *old_boot = command->values[OPTION_OLD_BOOT] ? &shelf : NULL;
 
     if (!system || !system_require_boot_classpath(system, error) ||
+        (old_boot && !open_old_boot(command, old_boot, error)) ||
         !audit_run(&before, system, &request, error))
         return false;
     bool repairs = command->values[OPTION_REPAIR] && has_faults(&before);
-    if (repairs &&
-        !repair_run(&before, &after, &request, &(Observer){on_result, on_warning, &findings}, error))
+    if (repairs && !repair_run(&before, &after, &request, old_boot,
+                               &(Observer){on_result, on_warning, &findings}, error))
         return false;
 
     collect(&findings, &before, repairs ? &after : &before);
@@ -170,7 +187,7 @@ static bool run(Command *command, Error *error) {
 
 const Verb audit_verb = {
     .name = "audit",
-    .synopsis = "[--deep] [--repair] [ROOT]",
+    .synopsis = "[--deep] [--repair [--old-boot DIR]] [ROOT]",
     .summary = "check the root's cache entries and sibling .odex files",
     .details =
         "Checks lengths, checksums, chunks, source, boot classpath, owner and mode, and changes nothing\n"
@@ -181,6 +198,7 @@ const Verb audit_verb = {
         {
             [OPTION_DEEP] = {"deep", .help = "derive each file again from its source, and compare"},
             [OPTION_REPAIR] = {"repair", .help = "rebuild the faulty files that have a source"},
+            [OPTION_OLD_BOOT] = {"old-boot", 0, "DIR", "the former boot files, to rebuild stripped apps too"},
         },
     .run = run,
 };

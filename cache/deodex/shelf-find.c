@@ -74,7 +74,7 @@ bool shelf_find_dependencies(Shelf *shelf, Dependencies dependencies, BootPath *
 }
 
 bool shelf_has_copy(Shelf *shelf, const BootElement *element) {
-    ShelfSearch search = {shelf, .signature = element->signature};
+    ShelfSearch search = {shelf, .signature = element->signature, .in_first_root = true};
 
     return try_jar(&search, element->jar) &&
            !file_identity_equal(file_identity(&search.found->status), element->odex_identity);

@@ -174,7 +174,7 @@ bool shelf_try(ShelfSearch *search, const char *format, ...) {
     va_start(arguments, format);
     int length = vsnprintf(path, sizeof path, format, arguments);
     va_end(arguments);
-    for (size_t i = 0; length < PATH_MAX && i < search->shelf->n_roots; i++)
+    for (size_t i = 0; length < PATH_MAX && i < (search->in_first_root ? 1 : search->shelf->n_roots); i++)
         if (try_file(search, root_open_file(&search->shelf->roots[i], path), path))
             return true;
     return false;

@@ -30,7 +30,7 @@ void shelf_free(Shelf *shelf);
 /* Appends the elements of a dependency table, each checked by its signature. Refuses if one is not found. */
 bool shelf_find_dependencies(Shelf *shelf, Dependencies dependencies, BootPath *path, Error *error);
 
-/* Whether the shelf holds the code of an open boot element in a file of its own. */
+/* Whether the first place holds the code of an open boot element, in another file than the element's own. */
 bool shelf_has_copy(Shelf *shelf, const BootElement *element);
 
 /*

@@ -26,6 +26,7 @@ typedef struct ShelfSearch {
     Shelf *shelf;
     const uint8_t *signature;       /* if not NULL, that of the first DEX */
     const uint32_t *image_checksum; /* if not NULL, that of an OAT file */
+    bool in_first_root;             /* and in no other */
     const ShelvedFile *found;
     const ShelvedFile *other; /* the first with code that did not fit */
     Error trouble;            /* outside the input; it explains a search that found nothing */

@@ -154,7 +154,7 @@ class Quick(AuditCase):
     def test_what_has_no_source_is_reported_and_kept(self):
         self.pack(HELLO, b"")
         self.audit({})
-        self.audit({}, "--deep", notes={sibling_path(HELLO): "unchecked"})
+        self.audit({}, "--deep")
         self.pack(APP, b"")
         self.change_boot_jar(FRAMEWORK)
         self.verb("optimize", FRAMEWORK, "-o", self.sibling(FRAMEWORK))

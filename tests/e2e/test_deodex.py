@@ -250,5 +250,82 @@ class WholeRoot(DeodexCase):
         self.assertEqual(os.listdir(self.scratch), ["root"])
 
 
+class StrippedApp(DeodexCase):
+    def setUp(self):
+        super().setUp()
+        self.old = shutil.copytree(self.at("/system/framework"), self.scratch / "old")
+        self.strip(HELLO)
+
+    def faults(self, *words, **options):
+        return [(fault["path"], fault["kind"]) for fault in self.json("audit", *words, **options)["findings"]]
+
+    def repair(self, **options):
+        return self.verb("audit", "--repair", "--old-boot", self.old, **options)
+
+    def grow_core(self):
+        """Object gets a field and a virtual method, which moves every offset and slot."""
+        sources = shutil.copytree(support.SOURCE / "examples/core", self.scratch / "core",
+                                  copy_function=shutil.copyfile)
+        with open(sources / "java/lang/Object.smali", "a") as smali:
+            smali.write("\n.field private extra:J\n.method public native a()V\n.end method\n")
+        subprocess.run(["smali", "assemble", "--api", "19", "-o", self.out, sources], check=True, timeout=120)
+        self.pack(CORE, self.out.read_bytes())
+
+    def test_a_deep_audit_proves_it_and_finds_a_changed_offset_or_constant(self):
+        whole = self.odex.read_bytes()
+        self.assertEqual(self.json("audit", "--deep")["notes"], [])
+
+        def change_constant(odex):
+            odex[odex.index(b"\xd8\x00\x00\x01") + 3] = 2
+        for spoil in self.spoil_offset, lambda: change_odex(self.odex, change_constant):
+            self.odex.write_bytes(whole)
+            spoil()
+            self.assertEqual(self.faults(), [])
+            self.assertEqual(self.faults("--deep", status=1), [("/system/app/Hello.odex", "tampered")])
+
+    def test_it_is_rebuilt_with_the_stripped_boot_jars_as_from_their_sources(self):
+        self.grow_core()
+        self.pack(HELLO)
+        wanted = shutil.copytree(self.root, self.scratch / "wanted")
+        self.ctl("preopt", wanted)
+        self.strip(FRAMEWORK, HELLO)
+        before = Odex(self.odex).dex
+        self.repair()
+        self.assertNotEqual(Odex(self.odex).dex, before)
+        for odex in wanted.rglob("*.odex"):
+            self.assert_same_bytes(self.root / odex.relative_to(wanted), odex)
+        self.assertEqual((self.faults("--deep"), list(self.root.rglob("*.orig"))), ([], []))
+
+    def test_the_only_copy_of_a_boot_file_is_not_replaced(self):
+        self.change_boot_jar(CORE)
+        self.old = self.root
+        before = snapshot(self.root)
+        self.assertIn("left as it is", self.repair(status=1).stderr)
+        self.assertEqual(snapshot(self.root), before)
+
+    def test_it_stays_as_it_is_if_it_cannot_be_restored(self):
+        self.change_boot_jar(CORE)
+        self.verb("optimize", CORE, "-o", self.sibling(CORE))
+        self.spoil_offset()
+        before = self.odex.read_bytes()
+        self.assertIn("cannot be restored", self.repair(status=1).stderr)
+        for file in self.old.iterdir():
+            file.unlink()
+        self.assertIn("made against another", self.repair(status=1).stderr)
+        self.assertEqual(self.odex.read_bytes(), before)
+
+    def test_the_old_file_is_kept_if_the_code_is_not_proven(self):
+        checksum_at = Odex(self.odex).table_at + 4
+        change_odex(self.odex, lambda odex: struct.pack_into("<I", odex, checksum_at, 0))
+        before = self.odex.read_bytes()
+        self.change_boot_jar(CORE)
+        self.repair()
+        self.assertEqual(self.odex.with_suffix(".odex.orig").read_bytes(), before)
+
+    def test_old_boot_needs_repair_and_a_folder(self):
+        self.verb("audit", "--old-boot", self.old, status=2)
+        self.verb("audit", "--repair", "--old-boot", self.scratch / "absent", status=2)
+
+
 if __name__ == "__main__":
     support.main()

@@ -62,6 +62,17 @@ class Dalvik(CorpusCase):
                  "--flags", (corpus / "flags").read_text().strip())
         shutil.rmtree(root)
 
+    def test_a_deep_audit_proves_the_exact_files_of_a_stripped_rom_and_blames_none(self):
+        corpus = CORPUS / "ics"
+        root = self.make_root(corpus, ["build.prop", "*/*"])
+        for archive in root.rglob("*.[ja][ap][rk]"):
+            with zipfile.ZipFile(archive, "w") as stripped:
+                stripped.writestr("META-INF/MANIFEST.MF", "")
+        done = self.ctl("audit", "--deep", "--json", root, "--bootclasspath", support.boot_classpath(corpus),
+                        "--flags", (corpus / "flags").read_text().strip())
+        unproven = {note["path"].rsplit("/", 1)[1] for note in json.loads(done.stdout)["notes"]}
+        self.assertLessEqual(unproven, {"core.odex", "ext.odex", "ReleaseProbe.odex"})
+
     def test_the_release_is_told_from_the_odex_when_no_root_names_it(self):
         for name in LEAST_EXACT:
             folder = self.scratch / name
