@@ -155,6 +155,12 @@ class Bench:
 
         return {"ours": ours}
 
+    def fresh_requests(self, ask: Callable[[str], Cost]) -> dict[str, Runner]:
+        for number in range(N_FRESH_ENTRIES):
+            shutil.copyfile(KITKAT / HTML_VIEWER, self.root / f"data/app/{number}.apk")
+        return {"ours": lambda: total([ask(f"dexopt /data/app/{number}.apk 1000 1")
+                                       for number in range(N_FRESH_ENTRIES)])}
+
     def fresh_scan(self, *verb: str, n_entries: int = N_FRESH_ENTRIES) -> dict[str, Runner]:
         root = self.scratch / f"fresh-{n_entries}"
         if not root.exists():
@@ -172,7 +178,8 @@ class Bench:
     def dump(self, *flags: str) -> dict[str, Runner]:
         odex = Path(SERVICES).with_suffix(".odex")
         peer = {PEER: lambda: measure(self.in_reference("/system/xbin/dexdump", *flags, f"/{odex}"))}
-        return {"ours": lambda: measure([DEXOPTCTL, "dump", *flags, self.root / odex])} | (peer if self.reference else {})
+        ours: dict[str, Runner] = {"ours": lambda: measure([DEXOPTCTL, "dump", *flags, self.root / odex])}
+        return ours | (peer if self.reference else {})
 
     def deodex(self) -> dict[str, Runner]:
         odex, out, text = (self.root / SERVICES).with_suffix(".odex"), self.scratch / "out.dex", self.scratch / "smali"

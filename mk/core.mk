@@ -39,7 +39,7 @@ EXTRA_PROGRAMS += bench/floor bench/meter
 bench_floor_LDADD = $(PROGRAM_LIBS)
 bench_meter_LDADD =
 CLEANFILES += bench/floor bench/meter
-EXTRA_DIST += bench/run bench/scaling bench/timing.py bench/works.py \
+EXTRA_DIST += bench/chart bench/run bench/scaling bench/timing.py bench/works.py \
 	ARCHITECTURE.md docs/odex-format.md
 	
 
