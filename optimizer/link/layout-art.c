@@ -61,7 +61,7 @@ static void place_in_words(Slot *slots, Slot *end, uint32_t *position) {
 
 static void record_gaps(Buffer *gaps, uint32_t start, uint32_t end) {
     for (uint32_t size; start < end; start += size) {
-        for (size = 4; start % size || size > end - start;)
+        for (size = 4; start & (size - 1) || size > end - start;)
             size /= 2;
         BUFFER_PUSH(gaps, Gap, start, size);
     }
