@@ -118,7 +118,3 @@ bool listing_add_sources(Listing *listing, const System *system, Error *error) {
             return false;
     return true;
 }
-
-bool listing_add_entries(Listing *listing, const Root *root, Error *error) {
-    return listing_add(listing, root, CACHE_FOLDER, 0, NULL, error);
-}

@@ -36,9 +36,6 @@ bool listing_add(Listing *listing, const Root *root, const char *folder, unsigne
  * 5 an app may have a folder of its own there. */
 bool listing_add_sources(Listing *listing, const System *system, Error *error);
 
-/* The files directly in the cache folder. */
-bool listing_add_entries(Listing *listing, const Root *root, Error *error);
-
 /* An .apk or .jar that is not hidden. */
 bool listing_is_source(const char *name);
 

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "cache/art/system.h"
 #include "daemon/configure.h"
 #include "daemon/product.h"
 
@@ -26,13 +27,27 @@ static bool leave_out_absent_jars(BootState *state, Error *error) {
     return kept->count || error_system(error, "boot jar %s does not exist", state->absent_jar);
 }
 
+static void note_image_file(void *context, const char *path) {
+    BootState *state = context;
+
+    witness_note(&state->absences, &state->system.root, path);
+}
+
+/* ART's boot classes are in its images, which no job builds. */
+static bool watch_images(BootState *state) {
+    state->system.boot_classpath = (TextList){0};
+    art_system_visit_files(note_image_file, state);
+    return true;
+}
+
 bool boot_state_begin(BootState *state, Daemon *daemon, Error *error) {
-    if (!configure_refresh_system(daemon, error) || !system_require_dalvik(daemon->system, error) ||
+    if (!configure_refresh_system(daemon, error) || !system_require_writable(daemon->system, error) ||
         !system_require_boot_classpath(daemon->system, error))
         return false;
     state->system = *daemon->system;
     state->system_files = &daemon->system_files;
-    if (leave_out_absent_jars(state, error) && boot_init(&state->boot, &state->system, error))
+    if ((state->system.is_art ? watch_images(state) : leave_out_absent_jars(state, error)) &&
+        boot_init(&state->boot, &state->system, error))
         return true;
     boot_state_free(state);
     return false;

@@ -8,7 +8,7 @@
 typedef struct BootState {
     System system;          /* a shallow copy of the daemon's, less the boot jars that do not exist */
     const char *absent_jar; /* the first of those */
-    Witness absences;
+    Witness absences;       /* of those, or on ART of the image files, present or not */
     const Witness *system_files;
 
     Boot boot;

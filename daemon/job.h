@@ -32,6 +32,8 @@ typedef struct JobRequest {
     /* As installd asks: the file is an archive whatever its name, and a sibling .odex does not count. */
     bool as_archive;
 
+    const char *isa; /* on ART, one of art_isas; NULL for the system's own */
+
     bool wants_entry;     /* even beside a fresh sibling, as the package manager does */
     bool follows_removal; /* if the source was deleted, its entry goes */
 

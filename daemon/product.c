@@ -4,6 +4,7 @@
 
 #include "base/io.h"
 #include "cache/trace.h"
+#include "daemon/product-art.h"
 
 SourceKind product_source_kind(const JobRequest *request) {
     return request->as_archive ? SOURCE_ARCHIVE : source_kind_of(request->path);
@@ -33,6 +34,8 @@ bool product_plan(Product *product, Witness *witness, Error *error) {
     const char *source = product->request->path;
     Order *order = &product->order;
 
+    if (boot->art)
+        return product_art_plan(product, witness, error);
     order->kind = product_source_kind(product->request);
     order->n_boot = boot_position(boot, source);
     check_sibling(product, witness);
@@ -72,7 +75,8 @@ void product_make(void *context, const Order *order, int source_fd, int output_f
     Converted converted = {0}; /* not freed: the worker ends here */
     Error error = {0};
 
-    if (convert(&conversion, &converted, &error))
+    if (boot->art ? product_art_convert(boot, order, source_fd, output_fd, &converted, &error)
+                  : convert(&conversion, &converted, &error))
         reply->type = converted.fresh ? REPLY_FRESH : REPLY_OUTPUT;
     else if (error.errnum == ENOMEM)
         reply_set_error(reply, REPLY_FAILED,
@@ -84,9 +88,8 @@ void product_make(void *context, const Order *order, int source_fd, int output_f
     reply->n_rejected = converted.report.n_of_kind[FINDING_REJECTED];
 }
 
-bool product_check(const Product *product, int fd, SourceStamp stamp, Error *error) {
+static bool check_odex(const Product *product, int fd, Freshness *freshness, Error *error) {
     CLEANUP(file_unmap) Bytes bytes = {0};
-    Freshness freshness = {0};
     Odex odex;
 
     if (!file_map(fd, &bytes))
@@ -97,7 +100,17 @@ bool product_check(const Product *product, int fd, SourceStamp stamp, Error *err
     }
     if (odex_compute_checksum(&odex) != odex.header.checksum)
         return error_system(error, "the worker's output has a wrong checksum");
-    fresh_check_dependencies(&freshness, odex.dependencies, product->boot, product->order.n_boot);
+    fresh_check_dependencies(freshness, odex.dependencies, product->boot, product->order.n_boot);
+    return true;
+}
+
+bool product_check(const Product *product, int fd, SourceStamp stamp, Error *error) {
+    Freshness freshness = {0};
+
+    if (product->boot->art)
+        product_art_check(product, fd, &freshness);
+    else if (!check_odex(product, fd, &freshness, error))
+        return false;
     fresh_check_source(&freshness, stamp);
     return freshness.state == ODEX_FRESH ||
            error_system(error, "the VM would not use the new entry: %s", freshness.cause);
@@ -115,8 +128,9 @@ bool product_find_orphan(Product *product, Error *error) {
     const Root *root = &product->boot->system->root;
     Trace trace;
 
-    if (!place_in_cache(&product->place, root, product->request->path, product_source_kind(product->request),
-                        error))
+    if (product->boot->art ? !product_art_place(product, error)
+                           : !place_in_cache(&product->place, root, product->request->path,
+                                             product_source_kind(product->request), error))
         return false;
     trace_source(&trace, root, product->place.name);
     if (trace.state != TRACE_DELETED)

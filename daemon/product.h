@@ -15,6 +15,7 @@ typedef struct Product {
     Place place; /* PLACE_NONE if the sibling serves */
     Freshness entry, sibling;
     Order order;
+    const struct ArtImage *image; /* on ART */
 } Product;
 
 /* Requests for one path lead to the same file if this is equal. */

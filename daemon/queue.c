@@ -51,7 +51,8 @@ static bool covers(const JobRequest *old, const JobRequest *new) {
 static bool can_merge(const Item *item, const JobRequest *request) {
     const JobRequest *old = &item->job.request;
 
-    if (!text_equal(old->path, request->path) || product_source_kind(old) != product_source_kind(request))
+    if (!text_equal(old->path, request->path) || old->isa != request->isa ||
+        product_source_kind(old) != product_source_kind(request))
         return false;
     /* One guest must not be able to cancel, or to spoil, the job of another. */
     if (old->guest.asks && request->guest.asks && !same_guest(&old->guest, &request->guest))

@@ -27,18 +27,19 @@ struct Scan {
 static void list_files(Scan *scan) {
     const TextList *folders = &scan->daemon->settings->watch.folders;
     const Root *root = scan->daemon->root;
+    unsigned depth = scan->daemon->system->is_art; /* a folder for each app, and for each instruction set */
     Error error;
 
     for (size_t i = 0; i < folders->count; i++)
-        if (!listing_add(&scan->files, root, folders->items[i], 0, listing_is_source, &error))
+        if (!listing_add(&scan->files, root, folders->items[i], depth, listing_is_source, &error))
             log_warning("%s", error.message);
     scan->n_sources = listing_count(&scan->files);
-    if (folders->count && !listing_add_entries(&scan->files, root, &error))
+    if (folders->count && !listing_add(&scan->files, root, CACHE_FOLDER, depth, NULL, &error))
         log_warning("%s", error.message);
 }
 
-static bool is_in_watched_folder(const TextList *folders, const char *path) {
-    size_t length = (size_t)(strrchr(path, '/') - path);
+static bool is_in_watched_folder(const TextList *folders, const char *path, const char *slash) {
+    size_t length = (size_t)(slash - path);
 
     for (size_t i = 0; i < folders->count; i++) {
         const char *folder = folders->items[i];
@@ -55,8 +56,14 @@ static const char *next_source(const Scan *scan, Trace *trace) {
     if (scan->next < scan->n_sources)
         return path;
     trace_source(trace, scan->daemon->root, strrchr(path, '/') + 1);
-    bool is_orphan = trace->state == TRACE_DELETED &&
-                     is_in_watched_folder(&scan->daemon->settings->watch.folders, trace->path);
+    if (trace->state != TRACE_DELETED)
+        return NULL;
+    const TextList *folders = &scan->daemon->settings->watch.folders;
+    const char *last = strrchr(trace->path, '/'),
+               *before = memrchr(trace->path, '/', (size_t)(last - trace->path));
+    bool is_orphan =
+        is_in_watched_folder(folders, trace->path, last) ||
+        (scan->daemon->system->is_art && before && is_in_watched_folder(folders, trace->path, before));
     return is_orphan ? trace->path : NULL;
 }
 

@@ -93,8 +93,10 @@ static void on_file(const Watch *watch, const Folder *folder, const struct inoti
     /* A sibling may belong to any extension, or to a boot jar. */
     if (text_ends_with(event->name, ".odex") && !(event->mask & IN_CREATE))
         scan_request(daemon->scan);
-    snprintf(path, sizeof path, "%s/%s", folder->path, event->name);
-    if (!listing_is_source(event->name) || (event->mask & IN_CREATE && !is_link(daemon->root, path)))
+    /* From Android 5 the package manager moves a whole folder into place. */
+    snprintf(path, sizeof path, "%s/%s%s", folder->path, event->name,
+             event->mask & IN_ISDIR ? "/base.apk" : "");
+    if (!listing_is_source(basename(path)) || (event->mask & IN_CREATE && !is_link(daemon->root, path)))
         return;
     if (queue_submit(daemon->queue, &(JobRequest){path, REASON_INSTALL, .follows_removal = true}, NULL,
                      &error))
@@ -114,7 +116,8 @@ static void on_event(const Watch *watch, Folder *folder, const struct inotify_ev
         attach(watch, folder);
         if (in_doubt || !folder->is_absent)
             scan_request(watch->daemon->scan);
-    } else if (!folder->is_absent && event->len && !(event->mask & IN_ISDIR)) {
+    } else if (!folder->is_absent && event->len &&
+               (!(event->mask & IN_ISDIR) || watch->daemon->system->is_art)) {
         on_file(watch, folder, event);
     }
 }

@@ -24,6 +24,8 @@ typedef enum InstalldCommand {
     COMMAND_GETSIZE,
     COMMAND_FREECACHE,
     COMMAND_MOVEFILES,
+    COMMAND_RMCODECACHE,
+    COMMAND_MARKBOOTCOMPLETE,
     N_INSTALLD_COMMANDS
 } InstalldCommand;
 
@@ -46,6 +48,8 @@ typedef enum InstalldArgument {
     ARG_FWDLOCK,
     ARG_ASEC,
     ARG_BYTES,
+    ARG_ISA,
+    ARG_SAFE_MODE,
     N_INSTALLD_ARGUMENTS
 } InstalldArgument;
 

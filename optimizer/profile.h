@@ -23,7 +23,8 @@ typedef enum InstalldDialect {
     INSTALLD_4_1,
     INSTALLD_4_2,
     INSTALLD_4_3,
-    INSTALLD_4_4
+    INSTALLD_4_4,
+    INSTALLD_5_1,
 } InstalldDialect;
 
 /* ART sorts fields by name (5.0) or by kind, and from 6.0 packs them and fills the gaps that aligning leaves.

@@ -48,6 +48,8 @@ static bool (*const handlers[N_INSTALLD_COMMANDS])(Call *call) = {
     [COMMAND_GETSIZE] = command_getsize,
     [COMMAND_FREECACHE] = command_freecache,
     [COMMAND_MOVEFILES] = command_movefiles,
+    [COMMAND_RMCODECACHE] = command_rmcodecache,
+    [COMMAND_MARKBOOTCOMPLETE] = command_markbootcomplete,
 };
 
 static void client_free(InstalldClient *client) {

@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "cache/place.h"
+#include "conf/release.h"
 #include "daemon/installd/commands.h"
 
 #define RUNTIME_PROPERTY "persist.sys.dalvik.vm.lib"
@@ -18,11 +19,35 @@ bool installd_entry_name(const char *source, char name[NAME_MAX + 1], Error *err
     return name_of_entry(source, SOURCE_ARCHIVE, name, error);
 }
 
-static bool is_in_container(const Device *device, const char *path) {
-    const char *folder = path_below(path, device->asec);
-    const char *slash = folder ? strchr(folder, '/') : NULL;
+/* Sets `isa` to NULL in a release that sends none. */
+static bool read_isa(Call *call, const char **isa) {
+    *isa = NULL;
+    for (size_t i = 0; i < ART_N_ISAS; i++)
+        if (text_equal(call_argument(call, ARG_ISA), art_isas[i]))
+            *isa = art_isas[i];
+    return *isa || !call->device->habits.runs_art ||
+           error_refuse(&call->error, "\"%s\" is not an instruction set", call_argument(call, ARG_ISA));
+}
 
-    return slash && slash != folder && *folder != '.' && path_is_directly_in(slash, "", "");
+bool call_cache_folder(Call *call, char path[DEVICE_BASE_SIZE]) {
+    const char *isa;
+
+    return read_isa(call, &isa) &&
+           snprintf(path, DEVICE_BASE_SIZE, CACHE_FOLDER "%s%s", isa ? "/" : "", isa ? isa : "");
+}
+
+/* Whether `rest`, which may be NULL, is FOLDER/NAME. */
+static bool is_one_folder_down(const char *rest) {
+    const char *slash = rest ? strchr(rest, '/') : NULL;
+
+    return slash && slash != rest && *rest != '.' && path_is_directly_in(slash, "", "");
+}
+
+static bool is_in_own_folder(const Device *device, const char *path) {
+    const char *in_data = device->habits.runs_art ? path_below(path, device->data) : NULL;
+
+    return is_one_folder_down(path_below(path, device->asec)) ||
+           (in_data && is_one_folder_down(path_below(in_data, "app")));
 }
 
 static bool app_entry_name(Call *call, InstalldArgument argument, char name[NAME_MAX + 1]) {
@@ -31,7 +56,7 @@ static bool app_entry_name(Call *call, InstalldArgument argument, char name[NAME
 
     if (!path_is_directly_in(path, device->data, "app") &&
         !path_is_directly_in(path, device->data, "app-private") &&
-        !path_is_directly_in(path, device->asec, "") && !is_in_container(device, path))
+        !path_is_directly_in(path, device->asec, "") && !is_in_own_folder(device, path))
         return error_refuse(&call->error, "%s is not the path of an installed app", path);
     return installd_entry_name(path, name, &call->error);
 }
@@ -62,10 +87,11 @@ bool command_dexopt(Call *call) {
     const char *path = call_argument(call, ARG_PATH);
     char name[NAME_MAX + 1];
     uint32_t gid;
+    const char *isa;
 
-    if (!installd_id(&call->request, ARG_GID, 0, &gid, &call->error))
+    if (!installd_id(&call->request, ARG_GID, 0, &gid, &call->error) || !read_isa(call, &isa))
         return false;
-    if (has_odex_beside(call->device, path))
+    if (!isa && has_odex_beside(call->device, path))
         return true;
     if (!installd_entry_name(path, name, &call->error) ||
         (call->device->habits.chooses_runtime && !runs_dalvik(call)))
@@ -73,6 +99,7 @@ bool command_dexopt(Call *call) {
     call->job = (JobRequest){
         .path = path,
         .reason = REASON_INSTALL,
+        .isa = isa,
         .as_archive = true,
         .sets_access = true,
         .uid = SYSTEM_ID,
@@ -83,10 +110,13 @@ bool command_dexopt(Call *call) {
 }
 
 static int open_cache(Call *call) {
-    int fd = root_open(&call->device->root, CACHE_FOLDER, O_RDONLY | O_DIRECTORY, 0);
+    char path[DEVICE_BASE_SIZE];
 
+    if (!call_cache_folder(call, path))
+        return -1;
+    int fd = root_open(&call->device->root, path, O_RDONLY | O_DIRECTORY, 0);
     if (fd < 0)
-        error_from_errno(&call->error, errno, "open " CACHE_FOLDER);
+        error_from_errno(&call->error, errno, "open %s", path);
     return fd;
 }
 
@@ -107,6 +137,14 @@ bool command_rmdex(Call *call) {
 
     return fd >= 0 &&
            (unlinkat(fd, name, 0) == 0 || error_from_errno(&call->error, errno, "remove %s", name));
+}
+
+/* The zygote empties the cache if it finds this mark of a boot that did not finish. */
+bool command_markbootcomplete(Call *call) {
+    AUTO_CLOSE int fd = open_cache(call);
+
+    return fd >= 0 &&
+           (unlinkat(fd, ".booting", 0) == 0 || error_from_errno(&call->error, errno, "remove .booting"));
 }
 
 /* Makes a forward-locked archive readable by its app's group alone. */

@@ -36,6 +36,9 @@ int call_open_package(Call *call);
 /* The name of a source's cache entry, by installd's rules, which are stricter than the VM's. */
 bool installd_entry_name(const char *source, char name[NAME_MAX + 1], Error *error);
 
+/* The cache, or on ART its folder for the call's instruction set. */
+bool call_cache_folder(Call *call, char path[DEVICE_BASE_SIZE]);
+
 /* packages.c */
 bool command_install(Call *call);
 bool command_mkuserdata(Call *call);
@@ -43,6 +46,7 @@ bool command_cloneuserdata(Call *call);
 bool command_remove(Call *call);
 bool command_rmuserdata(Call *call);
 bool command_rmcache(Call *call);
+bool command_rmcodecache(Call *call);
 bool command_rmuser(Call *call);
 bool command_rename(Call *call);
 bool command_fixuid(Call *call);
@@ -54,6 +58,7 @@ bool command_dexopt(Call *call);
 bool command_movedex(Call *call);
 bool command_rmdex(Call *call);
 bool command_protect(Call *call);
+bool command_markbootcomplete(Call *call);
 
 /* Each in the file of its name */
 bool command_getsize(Call *call);

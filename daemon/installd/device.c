@@ -18,6 +18,8 @@ static const Habits habits[] = {
                       .lib_is_link = true,
                       .appends_odex = true,
                       .chooses_runtime = true},
+    [INSTALLD_5_1] =
+        {.has_users = true, .sizes_asec = true, .media_by_user = true, .lib_is_link = true, .runs_art = true},
 };
 
 static bool read_base(char base[DEVICE_BASE_SIZE], const char *variable, const char *fallback, Error *error) {

@@ -18,6 +18,7 @@ typedef struct Habits {
     bool lib_is_link;     /* into /data/app-lib. Before, the package manager fills a real folder. */
     bool sizes_asec;      /* getsize gives a fourth figure */
     bool appends_odex;    /* dexopt looks for a.apk.odex, not for a.odex */
+    bool runs_art;        /* a folder for each app, and in the cache for each instruction set */
     bool chooses_runtime; /* by the property persist.sys.dalvik.vm.lib */
 } Habits;
 

@@ -44,13 +44,13 @@ static uint64_t space_of_archive(const Device *device, const char *path) {
     return space_of_file(device, path);
 }
 
-static uint64_t space_of_entry(const Device *device, const char *source) {
-    char name[NAME_MAX + 1], path[DEVICE_PATH_SIZE];
+static uint64_t space_of_entry(Call *call, const char *source) {
+    char folder[DEVICE_BASE_SIZE], name[NAME_MAX + 1], path[DEVICE_PATH_SIZE];
 
-    if (!installd_entry_name(source, name, &(Error){0}))
+    if (!call_cache_folder(call, folder) || !installd_entry_name(source, name, &(Error){0}))
         return 0;
-    snprintf(path, sizeof path, CACHE_FOLDER "/%s", name);
-    return space_of_file(device, path);
+    snprintf(path, sizeof path, "%s/%s", folder, name);
+    return space_of_file(call->device, path);
 }
 
 static Figure figure_for(const char *name, mode_t mode) {
@@ -79,7 +79,7 @@ bool command_getsize(Call *call) {
     const Device *device = call->device;
     const char *archive = call_argument(call, ARG_PATH);
 
-    call->figures[FIGURE_CODE] = space_of_archive(device, archive) + space_of_entry(device, archive) +
+    call->figures[FIGURE_CODE] = space_of_archive(device, archive) + space_of_entry(call, archive) +
                                  space_of_file(device, call_argument(call, ARG_FWDLOCK)) +
                                  space_under(device, call_argument(call, ARG_LIBDIR));
     call->figures[FIGURE_ASEC] = space_of_file(device, call_argument(call, ARG_ASEC));

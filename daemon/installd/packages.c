@@ -135,11 +135,19 @@ bool command_rmuserdata(Call *call) {
     return fd >= 0 ? tree_empty(fd, "lib", &call->error) : call_reply_errno(call);
 }
 
-bool command_rmcache(Call *call) {
+static bool empty_folder_of_package(Call *call, const char *name) {
     AUTO_CLOSE int package_fd = call_open_package(call);
-    AUTO_CLOSE int fd = open_in(call, package_fd, "cache");
+    AUTO_CLOSE int fd = open_in(call, package_fd, name);
 
     return fd >= 0 ? tree_empty(fd, NULL, &call->error) : call_reply_errno(call);
+}
+
+bool command_rmcache(Call *call) {
+    return empty_folder_of_package(call, "cache");
+}
+
+bool command_rmcodecache(Call *call) {
+    return empty_folder_of_package(call, "code_cache") || call->error.errnum == ENOENT;
 }
 
 bool command_rmuser(Call *call) {

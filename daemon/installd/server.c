@@ -80,8 +80,9 @@ InstalldServer *installd_server_new(Daemon *daemon, int socket_fd, Error *error)
     TAILQ_INIT(&server->clients.list);
 
     Device *device = &server->clients.device;
-    if (device_open(device, daemon->root, daemon->system->target.profile.installd, error) &&
-        system_require_dalvik(daemon->system, error) && start_listening(server, daemon->event, error) &&
+    if (device_open(device, daemon->root,
+                    daemon->system->is_art ? INSTALLD_5_1 : daemon->system->target.profile.installd, error) &&
+        system_require_writable(daemon->system, error) && start_listening(server, daemon->event, error) &&
         device_lay_out(device, error))
         return server;
     error_prefix(error, "installd");

@@ -1,6 +1,7 @@
 /* What the daemon, the template and a worker say to each other, one message a packet. */
 #pragma once
 
+#include <limits.h>
 #include <sys/types.h>
 
 #include "base/error.h"
@@ -14,6 +15,10 @@ typedef struct Order {
     SourceStamp present; /* of an entry that is fresh if its source is unchanged */
     unsigned n_threads;
     bool idle_priority;
+
+    /* For an OAT file. A longer path would have no cache entry. */
+    CompilerFilter filter;
+    char isa[8], location[NAME_MAX + 2];
 } Order;
 
 typedef enum ReplyType {
