@@ -48,7 +48,11 @@ static void dump_catches(const Dumper *dumper, const Code *code) {
 static bool dump_position(void *context, uint32_t address, uint32_t line) {
     const Dumper *dumper = context;
 
-    print(dumper->out, "        0x%04x line=%d\n", address, line);
+    print_literal(dumper->out, "        0x");
+    print_address(dumper->out, address);
+    print_literal(dumper->out, " line=");
+    print_number(dumper->out, line);
+    print_line_end(dumper->out);
     return true;
 }
 
@@ -57,10 +61,21 @@ static void dump_local(void *context, const Local *local) {
     const Dex *dex = dumper->dex;
     const char *nameless = local->is_this ? "this" : "(null)";
 
-    print(dumper->out, "        0x%04x - 0x%04x reg=%d %s %s %s\n", local->start, local->end, local->number,
-          local->name == DEX_NO_INDEX ? nameless : dex_string(dex, local->name),
-          local->type == DEX_NO_INDEX ? "(null)" : dex_descriptor(dex, local->type),
-          dex_string(dex, local->signature));
+    const char *texts[] = {local->name == DEX_NO_INDEX ? nameless : dex_string(dex, local->name),
+                           local->type == DEX_NO_INDEX ? "(null)" : dex_descriptor(dex, local->type),
+                           dex_string(dex, local->signature)};
+
+    print_literal(dumper->out, "        0x");
+    print_address(dumper->out, local->start);
+    print_literal(dumper->out, " - 0x");
+    print_address(dumper->out, local->end);
+    print_literal(dumper->out, " reg=");
+    print_number(dumper->out, local->number);
+    for (size_t i = 0; i < ARRAY_SIZE(texts); i++) {
+        print_literal(dumper->out, " ");
+        print_text(dumper->out, texts[i]);
+    }
+    print_line_end(dumper->out);
 }
 
 static void dump_debug_info(const Dumper *dumper, const DumpedMethod *method, DebugVisitor visitor) {

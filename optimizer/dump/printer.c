@@ -40,7 +40,7 @@ static void put_without_markup(Buffer *out, const char *text) {
     }
 }
 
-static void put_text(Printer *printer, const char *text) {
+void print_text(Printer *printer, const char *text) {
     AUTO_FREE char *escaped = NULL;
 
     if (unlikely(printer->escapes_controls))
@@ -76,6 +76,19 @@ static ALWAYS_INLINE void put_number(Buffer *out, uint32_t value, char conversio
         *at++ = *first++;
 }
 
+void print_address(Printer *printer, uint32_t address) {
+    uint8_t *at = likely(address <= UINT16_MAX) ? buffer_extend(&printer->pending, 4) : NULL;
+
+    if (at)
+        store_hex((char *)at, address, 4);
+    else
+        put_number(&printer->pending, address, 'x', 4, '0');
+}
+
+void print_number(Printer *printer, uint32_t value) {
+    put_number(&printer->pending, value, 'd', 0, ' ');
+}
+
 void print(Printer *printer, const char *format, ...) {
     Buffer *out = &printer->pending;
     va_list arguments;
@@ -92,7 +105,7 @@ void print(Printer *printer, const char *format, ...) {
         unsigned width = *format <= '9' ? (unsigned)(*format++ - '0') : 0;
         char conversion = *format++;
         if (conversion == 's')
-            put_text(printer, va_arg(arguments, const char *));
+            print_text(printer, va_arg(arguments, const char *));
         else if (conversion == 'c')
             buffer_u8(out, (uint8_t)va_arg(arguments, int));
         else if (conversion == 'x')
@@ -102,5 +115,11 @@ void print(Printer *printer, const char *format, ...) {
     }
     va_end(arguments);
     if (unlikely(out->size >= PIECE_SIZE))
+        hand_over(printer);
+}
+
+void print_line_end(Printer *printer) {
+    buffer_u8(&printer->pending, '\n');
+    if (unlikely(printer->pending.size >= PIECE_SIZE))
         hand_over(printer);
 }

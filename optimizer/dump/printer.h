@@ -32,6 +32,12 @@ void printer_free(Printer *printer);
  */
 void print(Printer *printer, const char *format, ...) PRINTF_LIKE(2, 3);
 
+/* %s, %04x, %d and a newline with no format to read, for the two kinds of line that make most of a dump. */
+void print_text(Printer *printer, const char *text);
+void print_address(Printer *printer, uint32_t address);
+void print_number(Printer *printer, uint32_t value);
+void print_line_end(Printer *printer);
+
 /* The program's own text: never escaped. */
 static inline void print_literal(Printer *printer, const char *text) {
     buffer_text(&printer->pending, text);
