@@ -1,10 +1,11 @@
 # shellcheck shell=bash
 # Installs the Debian packages that a script needs, and builds. Sourced from the top of the tree.
 # shellcheck disable=SC2034
-build_packages=(gcc libc6-dev make autoconf automake pkg-config libdeflate-dev libssl-dev libzip-dev
-    libsystemd-dev libseccomp-dev libinih-dev libjson-c-dev libcmocka-dev python3 libsmali-java
+library_packages=(libc6-dev libdeflate-dev libssl-dev libzip-dev libsystemd-dev libseccomp-dev libinih-dev
+    libjson-c-dev libcmocka-dev)
+build_packages=("${library_packages[@]}" gcc make autoconf automake pkg-config python3 libsmali-java
     default-jre-headless zip systemd)
-test_packages=(androguard dbus-daemon strace)
+test_packages=(androguard bash-completion dbus-daemon dexlist mandoc strace)
 lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy mandoc)
 
 install_missing() {

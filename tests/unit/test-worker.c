@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -140,7 +141,20 @@ ACTION(map_memory) {
     return can_map(MEMORY_LIMIT / 2) && !can_map(MEMORY_LIMIT);
 }
 
+/* qemu-user accepts the limit and ignores it. */
+static bool address_space_can_be_limited(void) {
+    struct rlimit old, seen;
+
+    assert_int_equal(getrlimit(RLIMIT_AS, &old), 0);
+    assert_int_equal(setrlimit(RLIMIT_AS, &(struct rlimit){MEMORY_LIMIT, old.rlim_max}), 0);
+    bool took_effect = getrlimit(RLIMIT_AS, &seen) == 0 && seen.rlim_cur == MEMORY_LIMIT;
+    assert_int_equal(setrlimit(RLIMIT_AS, &old), 0);
+    return took_effect;
+}
+
 TEST(a_workers_memory_is_limited) {
+    if (!address_space_can_be_limited())
+        skip();
     assert_true(result_of(map_memory));
 }
 
