@@ -43,6 +43,7 @@ include mk/installd.mk
 include mk/inspect.mk
 include mk/art.mk
 include mk/deodex.mk
+include mk/ship.mk
 
 install-exec-hook: $(INSTALL_EXEC_HOOKS)
 install-data-hook: $(INSTALL_DATA_HOOKS)
