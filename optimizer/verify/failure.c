@@ -72,11 +72,8 @@ bool unresolved_member(Verifier *verifier, Lookup lookup, uint32_t id, Miss miss
 
     if (miss_is_about_class(miss))
         return unresolved_type(verifier, dex_member_id(verifier->dex, table, id).owner, miss);
-
-    /* A virtual method under invoke-direct is a compiler's mistake, not an API of another release. */
-    return (miss == MISS_NOT_DIRECT ? reject : defer)(
-        verifier, "the %s %s %s", table == DEX_FIELDS ? "field" : "method",
-        dex_member_text(verifier->dex, table, id, TEXT_BUFFER), miss_text(miss));
+    return defer(verifier, "the %s %s %s", table == DEX_FIELDS ? "field" : "method",
+                 dex_member_text(verifier->dex, table, id, TEXT_BUFFER), miss_text(miss));
 }
 
 static bool abandon(Verifier *verifier, const Error *error) {
