@@ -51,17 +51,13 @@ static bool check_handler(Verifier *verifier, const Handlers *handler, void *con
                  type_text(verifier->linker, caught, TEXT_BUFFER));
 }
 
-static bool starts_step(const Verifier *verifier, uint32_t address) {
-    return address < verifier->code.n_units && step_at(verifier, address)->address == address;
-}
-
 /* To ART, though not to Dalvik, fill-array-data can throw. */
 static bool check_tries(Verifier *verifier) {
     const Code *code = &verifier->code;
 
     for (uint32_t i = 0; i < code->n_tries; i++) {
         uint32_t end = code_try(code, i).start + code_try(code, i).n_units;
-        if (end != code->n_units && !starts_step(verifier, end))
+        if (end != code->n_units && !starts_instruction(verifier, end))
             return defer(verifier, "a try block ends inside an instruction");
         for (const Step *step = step_at(verifier, code_try(code, i).start); step->address < end; step++)
             if (step->insn.info->rule == RULE_FILL_ARRAY)
@@ -73,7 +69,7 @@ static bool check_tries(Verifier *verifier) {
 static bool check_table(Verifier *verifier, const Insn *insn) {
     uint32_t table = verifier->address + insn->index;
 
-    return (starts_step(verifier, table) &&
+    return (starts_instruction(verifier, table) &&
             (insn->info->rule == RULE_SWITCH || code_unit(&verifier->code, table) == ARRAY_DATA_TAG)) ||
            defer(verifier, "no table of its own starts at %#x", table);
 }

@@ -16,10 +16,6 @@ bool for_each_handler(Verifier *verifier, HandlerVisitor *visit, void *context) 
     return true;
 }
 
-static inline bool starts_instruction(const Verifier *verifier, uint32_t address) {
-    return address < verifier->code.n_units && step_at(verifier, address);
-}
-
 static inline bool mark_target(Verifier *verifier, uint32_t address) {
     if (unlikely(!starts_instruction(verifier, address)))
         return reject(verifier, "no instruction starts at the target %#x", address);

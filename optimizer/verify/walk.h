@@ -59,3 +59,7 @@ bool branch_to(Verifier *verifier, uint32_t address);
 static inline Step *step_at(const Verifier *verifier, uint32_t address) {
     return verifier->step_by_address[address];
 }
+
+static inline bool starts_instruction(const Verifier *verifier, uint32_t address) {
+    return address < verifier->code.n_units && step_at(verifier, address);
+}

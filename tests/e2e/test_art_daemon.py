@@ -60,6 +60,11 @@ class Jobs(art.ArtRoot, daemon_support.DaemonCase):
         shutil.rmtree(self.host(other).parent)
         wait_for(lambda: not self.oat_entry(other).exists())
 
+    def test_a_background_pass_finds_apps_in_their_folders(self):
+        self.start()
+        self.ask("background", "--now")
+        wait_for(self.oat_entry(APP).exists)
+
     def test_another_release_is_refused(self):
         self.set_release("6.0.1", 23)
         self.start()

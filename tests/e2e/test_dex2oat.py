@@ -1,6 +1,9 @@
 """The dex2oat drop-in: Android's bytes, and a verified status only where it is beyond doubt."""
 import os
+import random
+import struct
 import subprocess
+import zlib
 
 import art_support as art
 import support
@@ -51,9 +54,11 @@ class CommandLine(Dex2oatCase):
             self.dex2oat(f"--zip-fd={source.fileno()}", "--zip-location=/data/app/a-1/base.apk",
                          f"--oat-fd={output.fileno()}", f"--oat-location={art.CACHE}/a@classes.dex",
                          "--instruction-set=arm", "--instruction-set-features=div,lpae", "--runtime-arg", "-Xmx512m",
-                         "--compiler-filter=interpret-only", "--swap-fd=99", pass_fds=[source.fileno(), output.fileno()])
+                         "--compiler-filter=interpret-only", "--swap-fd=99",
+                         pass_fds=[source.fileno(), output.fileno()])
         oat = art.Oat(self.out)
-        self.assertEqual(oat.locations, ["/data/app/a-1/base.apk" + end for end in ("", ":classes2.dex", ":classes3.dex")])
+        self.assertEqual(oat.locations,
+                         ["/data/app/a-1/base.apk" + end for end in ("", ":classes2.dex", ":classes3.dex")])
         self.assertTrue(oat.dex == art.Oat(art.MADE / "multidex-interpret-only.odex").dex)
         self.assertEqual((oat.features, self.out.stat().st_size), (3, 274864))
 
@@ -94,7 +99,8 @@ class CommandLine(Dex2oatCase):
         self.assertEqual(self.compile(JAR, "--runtime-arg", "-Xnorelocate").image_address, shipped.image_address)
 
     def test_each_instruction_set_is_named_in_the_header_the_store_and_the_elf(self):
-        for isa, number, host, machine in [("arm64", 2, "Arm64", 183), ("x86", 4, "X86", 3), ("x86_64", 5, "X86_64", 62)]:
+        for isa, number, host, machine in [("arm64", 2, "Arm64", 183), ("x86", 4, "X86", 3),
+                                           ("x86_64", 5, "X86_64", 62)]:
             self.install_image(isa)
             oat = self.compile(JAR, f"--instruction-set={isa}")
             self.assertEqual((oat.isa, oat.store["dex2oat-host"], self.out.read_bytes()[18]), (number, host, machine))
@@ -140,6 +146,24 @@ class Statuses(Dex2oatCase):
                       "constants-and-arithmetic/shifted_boolean_is_null"):
             self.assertEqual(statuses[f"{quirk}_ok"], art.RETRY, quirk)
         self.assertGreater(len(verified), len(statuses) // 4)
+
+    def test_damaged_code_is_judged_or_its_file_is_refused(self):
+        generator, n_written = random.Random(9), 0
+        original = art.dex_files(self.host(JAR))[0]
+        map_at = art.word(original, 52)
+        items = [struct.unpack_from("<HHII", original, map_at + 4 + 12 * i) for i in range(art.word(original, map_at))]
+        start, end = next((a[3], b[3]) for a, b in zip(items, items[1:]) if a[0] == 0x2001)
+        for _ in range(int(os.environ.get("DEXOPTD_ROUNDS", 20))):
+            dex = bytearray(original)
+            for _ in range(4):
+                dex[generator.randrange(start, end)] = generator.randrange(256)
+            struct.pack_into("<I", dex, 8, zlib.adler32(dex[12:]))
+            art.write_multidex(self.host(JAR), [dex])
+            done = support.run("dex2oat", f"--dex-file={JAR}", "--oat-file=/w/out.odex",
+                               "--compiler-filter=interpret-only", env={"DEXOPTD_ROOT": self.root})
+            self.assertRegex(f"{done.returncode}{done.stderr}", r"\A(0|1dex2oat: .*classes.dex: .*\n)\Z")
+            n_written += done.returncode == 0
+        self.assertGreater(n_written, 0)
 
     def test_locks_must_be_orderly_and_an_unverified_class_stays_unquickened(self):
         cast = "check-cast p1, Ljava/lang/Object;"
