@@ -45,7 +45,7 @@ static Site *site_to_visit(const Restorer *restorer, const Verifier *verifier, c
     return site && needs_object(site) && (!insn_has_arguments(insn) || insn->a) ? site : NULL;
 }
 
-static Visit visit_inferring(Observer *observer, Verifier *verifier, Insn *insn) {
+static Visit visit_inferring(WalkObserver *observer, Verifier *verifier, Insn *insn) {
     Restorer *restorer = (Restorer *)observer;
     if (!insn->info->is_rewrite)
         return narrow_after_instance_of(verifier, insn);
@@ -115,7 +115,7 @@ static const Candidate *find_rival(Restorer *restorer, const Site *site) {
     return NULL;
 }
 
-static Visit visit_declaring(Observer *observer, Verifier *verifier, Insn *insn) {
+static Visit visit_declaring(WalkObserver *observer, Verifier *verifier, Insn *insn) {
     Restorer *restorer = (Restorer *)observer;
     bool copies_or_indexes = insn->info->rule == RULE_MOVE || insn->info->rule == RULE_AGET;
 
@@ -153,13 +153,13 @@ static int compare_locals(const void *left, const void *right) {
     return (a->start > b->start) - (a->start < b->start);
 }
 
-static bool walk(Restorer *restorer, const Member *method, Observer observer) {
+static bool walk(Restorer *restorer, const Member *method, WalkObserver observer) {
     restorer->observer = observer;
     return verify_method(&restorer->verifier, method->owner, method);
 }
 
 static bool walk_leniently(Restorer *restorer, const Member *method) {
-    return walk(restorer, method, (Observer){visit_inferring, .ignores_type_errors = true});
+    return walk(restorer, method, (WalkObserver){visit_inferring, .ignores_type_errors = true});
 }
 
 static bool has_one_reading(Restorer *restorer, const Site *site) {
@@ -206,7 +206,7 @@ static bool prefer_declared_types(Restorer *restorer, const Member *method, cons
         site++;
     if (site < end && restorer->locals.size) {
         qsort(restorer->locals.data, BUFFER_COUNT(&restorer->locals, Local), sizeof(Local), compare_locals);
-        walk(restorer, method, (Observer){visit_declaring, .ignores_type_errors = true});
+        walk(restorer, method, (WalkObserver){visit_declaring, .ignores_type_errors = true});
     }
     return true;
 }
@@ -231,7 +231,7 @@ static Candidate *choice_of_neighbour(const Restorer *restorer, const Site *site
 
 static bool verifies_with(Restorer *restorer, const Member *method, Site *site, Candidate *choice) {
     site->choice = choice;
-    return choice && (!site->is_reached || walk(restorer, method, (Observer){.visit = visit_inferring}));
+    return choice && (!site->is_reached || walk(restorer, method, (WalkObserver){.visit = visit_inferring}));
 }
 
 /* With a null object any id will do at run time, but the method must still verify. */

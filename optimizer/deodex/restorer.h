@@ -16,7 +16,7 @@ typedef struct Site {
 } Site;
 
 typedef struct Restorer {
-    Observer observer; /* first, so that a visit can find the rest */
+    WalkObserver observer; /* first, so that a visit can find the rest */
     MutableBytes bytes;
     Dex dex;
     Restoration *restoration;

@@ -6,7 +6,7 @@
 #include "optimizer/verify/rules.h"
 
 typedef struct Doubter {
-    Observer observer;
+    WalkObserver observer;
     bool has_begun, takes_locks, has_doubt;
 } Doubter;
 
@@ -183,7 +183,7 @@ static Visit widen_result(Verifier *verifier, const Insn *insn) {
     return VISIT_FALL_THROUGH;
 }
 
-static Visit visit(Observer *observer, Verifier *verifier, Insn *insn) {
+static Visit visit(WalkObserver *observer, Verifier *verifier, Insn *insn) {
     Doubter *doubter = (Doubter *)observer;
 
     doubter->has_doubt = doubter->has_doubt ||

@@ -15,7 +15,7 @@ typedef struct Cursor {
 } Cursor;
 
 typedef struct CastFinder {
-    Observer observer;
+    WalkObserver observer;
     uint64_t *safe; /* by address */
     bool has_failed;
 } CastFinder;
@@ -90,7 +90,7 @@ static bool follows_phantom_test(Verifier *verifier) {
 }
 
 /* The last visit has the final types, and so the last word. */
-static Visit visit_cast(Observer *observer, Verifier *verifier, Insn *insn) {
+static Visit visit_cast(WalkObserver *observer, Verifier *verifier, Insn *insn) {
     CastFinder *finder = (CastFinder *)observer;
 
     if (insn->info->index == INDEX_METHOD && names_phantom_member(verifier, insn)) {

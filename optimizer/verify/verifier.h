@@ -44,10 +44,10 @@ typedef enum Visit {
  * `verifier->line`; the last visit of an address has the final ones. It may change those types, and must
  * replace a rewritten instruction by the plain one.
  */
-typedef struct Observer {
-    Visit (*visit)(struct Observer *observer, Verifier *verifier, Insn *insn);
+typedef struct WalkObserver {
+    Visit (*visit)(struct WalkObserver *observer, Verifier *verifier, Insn *insn);
     bool ignores_type_errors;
-} Observer;
+} WalkObserver;
 
 struct Verifier {
     Resolver *resolver;
@@ -57,7 +57,7 @@ struct Verifier {
     InstructionSet set;
     bool makes_maps; /* keeps a line at each GC point, which can change a verdict */
     bool defers;     /* acts as the VM does at first use: goes on past a deferred failure */
-    Observer *observer;
+    WalkObserver *observer;
     TypeRules rules;
 
     /* The method */
