@@ -10,6 +10,7 @@ struct BootPath {
     atomic_size_t count;
     bool in_app;
     Arena arena;
+    pthread_mutex_t large_memory;
 };
 
 /* Describes a DEX that follows the first `position` elements. */

@@ -80,6 +80,10 @@ const Dex *boot_path_dex(const BootPath *path, size_t element) {
     return &path->elements[element]->dex;
 }
 
+pthread_mutex_t *boot_path_large_memory(BootPath *path) {
+    return &path->large_memory;
+}
+
 bool boot_path_link_all(BootPath *path, const Profile *profile, Error *error) {
     CLEANUP(linker_free) Linker linker = {0};
     LinkScope scope = {.profile = profile, .boot = path, .n_boot = path->count};

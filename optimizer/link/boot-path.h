@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include <pthread.h>
+
 #include "optimizer/dex/dex.h"
 #include "optimizer/target.h"
 
@@ -31,6 +33,9 @@ void boot_path_begin_app(BootPath *path);
 size_t boot_path_count(const BootPath *path);
 const char *boot_path_name(const BootPath *path, size_t element);
 const Dex *boot_path_dex(const BootPath *path, size_t element);
+
+/* Held by the one thread, of all that use this path, that has the memory for a huge method. */
+pthread_mutex_t *boot_path_large_memory(BootPath *path);
 
 /* Links every class now, for a process that will fork workers. */
 bool boot_path_link_all(BootPath *path, const Profile *profile, Error *error);

@@ -4,6 +4,8 @@
 #include "optimizer/bounds.h"
 #include "optimizer/link/members.h"
 
+enum { WORK_OF_A_STATIC_FIELD = 64 };
+
 const char *class_fault_text(const Class *class, char *out, size_t size) {
     static const struct {
         const char *before, *after;
@@ -96,10 +98,10 @@ static bool read_members(ClassBuilder *builder, ClassDef def) {
     uint32_t n_static_fields =
         dex_class_data(&builder->class->source->dex, def.data_offset).counts[STATIC_FIELDS];
 
-    if (builder->linear_alloc + (uint64_t)n_static_fields * DALVIK_FIELD_SIZE > MAX_LINKED_BYTES) {
-        builder->linear_alloc = MAX_LINKED_BYTES + 1;
+    /* Static fields take no LinearAlloc, so they need a bound of their own. */
+    if (builder->linear_alloc > MAX_LINKED_BYTES ||
+        !builder_spend(builder, (uint64_t)n_static_fields * WORK_OF_A_STATIC_FIELD))
         return builder_fail(builder, LINK_ABANDONED, NULL);
-    }
     return class_read_members(builder->class, builder->arena, def.data_offset) ||
            builder_fail(builder, LINK_ABANDONED, NULL);
 }

@@ -1,17 +1,15 @@
 /* Making one class from its definition and its linked supertypes. */
 #pragma once
 
-#include "base/arena.h"
-#include "optimizer/link/class.h"
-#include "optimizer/profile.h"
+#include "optimizer/link/linker.h"
 
 typedef struct ClassBuilder {
+    Linker *linker;
     const Profile *profile;
     Arena *arena;
     Class *class;
     const Class *const *listed; /* the interfaces that the definition names */
     uint32_t n_listed;
-    uint32_t n_classes; /* above every class number */
     uint64_t linear_alloc;
 } ClassBuilder;
 
@@ -20,6 +18,10 @@ static inline bool builder_fail(ClassBuilder *builder, LinkFault fault, const ch
     builder->class->fault = fault;
     builder->class->culprit = culprit;
     return false;
+}
+
+static inline bool builder_spend(ClassBuilder *builder, uint64_t n_steps) {
+    return linker_spend(builder->linker, n_steps) || builder_fail(builder, LINK_ABANDONED, NULL);
 }
 
 /* What a block costs in Dalvik's LinearAlloc. */

@@ -35,7 +35,9 @@ typedef struct Member {
 typedef struct MemberTable {
     Member *items;
     uint32_t *index; /* open addressing by key, of positions + 1; NULL in a short table */
-    uint32_t count, mask;
+    uint32_t count;
+    uint32_t mask : 31;
+    bool overflows : 1; /* a member found no place in the index */
 } MemberTable;
 
 typedef enum LinkFault {
@@ -99,6 +101,11 @@ static inline bool class_implements(const Class *class, const Class *interface) 
         if (class->interfaces[i] == interface)
             return true;
     return false;
+}
+
+/* The most supertypes that a search from this class can visit. */
+static inline uint32_t class_count_supertypes(const Class *class) {
+    return class->depth + class->n_interfaces;
 }
 
 static inline bool class_package_names_equal(const Class *a, const Class *b) {

@@ -42,6 +42,16 @@ void linker_abandon(Linker *linker, const Error *error) {
         linker->error = *error;
 }
 
+bool linker_spend_much(Linker *linker, uint64_t n_steps) {
+    Error error;
+
+    if (linker->failed || (linker->work += n_steps) <= MAX_LINK_WORK)
+        return !linker->failed;
+    error_set(&error, ERROR_INPUT, "it passes the linker's limit on the work that one file may take");
+    linker_abandon(linker, &error);
+    return false;
+}
+
 bool linker_check(const Linker *linker, Error *error) {
     if (linker->failed)
         *error = linker->error;
@@ -171,6 +181,11 @@ static bool check_bounds(Linker *linker, const Class *class, Error *error) {
             MAX_LINKED_BYTES, linker->scope.profile->name, linker->scope.profile->linear_alloc_limit);
     if (class->height > MAX_HIERARCHY_DEPTH)
         return error_refuse(error, "the class hierarchy is deeper than the limit of %u", MAX_HIERARCHY_DEPTH);
+    for (unsigned list = 0; list < N_MEMBER_TABLES; list++)
+        if (class->members[list].overflows)
+            return error_refuse(error,
+                                "the hashes of the members of %.200s collide more than the limit of %u times",
+                                class->descriptor, MAX_MEMBER_PROBES);
     return class->fault != LINK_ABANDONED || error_no_memory(error);
 }
 
@@ -195,12 +210,12 @@ static bool build_pending(Linker *linker, const Pending *pending, const Class *c
                      .culprit = pending->culprit,
                      .super = has_super ? supertypes[0] : NULL};
 
-    ClassBuilder builder = {.profile = linker->scope.profile,
+    ClassBuilder builder = {.linker = linker,
+                            .profile = linker->scope.profile,
                             .arena = arena,
                             .class = class,
                             .listed = supertypes + has_super,
-                            .n_listed = pending->n_found - has_super,
-                            .n_classes = linker->n_classes};
+                            .n_listed = pending->n_found - has_super};
     class_build(&builder, pending->def);
     if (!check_bounds(linker, class, error))
         return false;

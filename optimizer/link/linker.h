@@ -36,12 +36,15 @@ typedef struct Linker {
     _Atomic(const Class *) *classes; /* by number */
     _Atomic uint32_t *types;         /* by the input's type index: a TypeRef and the marks below */
     atomic_size_t linked_bytes;      /* the LinearAlloc of the classes built here */
+    _Atomic uint64_t work;           /* see linker_spend */
     Arena arena;
 
     /* Once set, results are not to be trusted: lookups report classes as missing. */
     atomic_bool failed;
     Error error;
 } Linker;
+
+enum { LONGEST_FREE_SEARCH = 32 };
 
 enum { TYPE_CACHED_MISSING = 1, TYPE_CACHED_AMBIGUOUS = 1 << 30 };
 
@@ -57,6 +60,16 @@ void linker_abandon(Linker *linker, const Error *error);
 
 /* False, with the cause, after linker_abandon. Call it when no other thread uses the linker. */
 bool linker_check(const Linker *linker, Error *error);
+
+COLD bool linker_spend_much(Linker *linker, uint64_t n_steps);
+
+/*
+ * Comes before work that an input can make long and repeat. False, with the linker abandoned, once the file
+ * has had its share. Short searches are free, so the threads of a real file seldom meet here.
+ */
+static inline bool linker_spend(Linker *linker, uint64_t n_steps) {
+    return likely(n_steps <= LONGEST_FREE_SEARCH) || linker_spend_much(linker, n_steps);
+}
 
 const Class *linker_link(Linker *linker, uint32_t number);
 uint32_t linker_cache_type(Linker *linker, uint32_t type_index);

@@ -1,6 +1,7 @@
 #include "optimizer/link/members.h"
 
 #include "base/text.h"
+#include "optimizer/bounds.h"
 #include "optimizer/link/keys.h"
 
 enum { LONGEST_UNINDEXED = 8 };
@@ -41,19 +42,20 @@ static inline bool is_match(const Member *member, const Signature *signature) {
     return member->key == signature->key && member_matches(member, signature);
 }
 
-/* The entry of the index that holds the match, or the empty one where it would go. */
+/* The entry of the index that holds the match, or the empty one where it would go. NULL if too far. */
 static inline uint32_t *probe(const MemberTable *table, const Signature *signature) {
-    uint32_t at = signature->key & table->mask;
-
-    while (table->index[at] && !is_match(&table->items[table->index[at] - 1], signature))
-        at = (at + 1) & table->mask;
-    return &table->index[at];
+    for (uint32_t n_probes = 0; n_probes < MAX_MEMBER_PROBES; n_probes++) {
+        uint32_t *entry = &table->index[(signature->key + n_probes) & table->mask];
+        if (!*entry || is_match(&table->items[*entry - 1], signature))
+            return entry;
+    }
+    return NULL;
 }
 
 const Member *member_table_find(const MemberTable *table, const Signature *signature) {
     if (table->index) {
-        uint32_t entry = *probe(table, signature);
-        return entry ? &table->items[entry - 1] : NULL;
+        const uint32_t *entry = probe(table, signature);
+        return entry && *entry ? &table->items[*entry - 1] : NULL;
     }
     for (uint32_t i = 0; i < table->count; i++)
         if (is_match(&table->items[i], signature))
@@ -107,7 +109,7 @@ bool member_table_init(MemberTable *table, Arena *arena, uint32_t capacity) {
     table->items = arena_array(arena, 1, capacity * sizeof(Member) + n_entries * sizeof(uint32_t));
     if (table->items && n_entries) {
         table->index = (uint32_t *)(table->items + capacity);
-        table->mask = (uint32_t)n_entries - 1;
+        table->mask = (n_entries - 1) & INT32_MAX;
     }
     return table->items;
 }
@@ -118,8 +120,10 @@ bool member_table_commit(MemberTable *table) {
 
     if (table->index) {
         uint32_t *entry = probe(table, &signature);
-        is_first = !*entry;
-        if (is_first)
+        is_first = !entry || !*entry;
+        if (!entry)
+            table->overflows = true;
+        else if (is_first)
             *entry = table->count + 1;
     } else {
         is_first = !member_table_find(table, &signature);

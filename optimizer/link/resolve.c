@@ -2,6 +2,8 @@
 
 #include "optimizer/link/members.h"
 
+enum { NAME_BYTES_A_STEP = 8 };
+
 const char *miss_text(Miss miss) {
     static const char *const texts[] = {
         [MISS_CLASS] = "is missing",
@@ -42,9 +44,14 @@ static const Member *missed(Miss *miss, Miss why) {
     return NULL;
 }
 
-static bool shares_package(const Linker *linker, const Class *referrer, const Class *other) {
-    return (linker->scope.is_boot_element || other->source == referrer->source) &&
+static bool shares_package_name(Linker *linker, const Class *referrer, const Class *other) {
+    return linker_spend(linker, referrer->package_length / NAME_BYTES_A_STEP) &&
            class_package_names_equal(referrer, other);
+}
+
+static bool shares_package(Linker *linker, const Class *referrer, const Class *other) {
+    return (linker->scope.is_boot_element || other->source == referrer->source) &&
+           shares_package_name(linker, referrer, other);
 }
 
 TypeRef resolve_type(Linker *linker, const Class *referrer, uint32_t type_index, Miss *miss) {
@@ -56,7 +63,7 @@ TypeRef resolve_type(Linker *linker, const Class *referrer, uint32_t type_index,
     }
     const Class *base = linker_base_class(linker, type);
     if (base->flags & ACC_PUBLIC || base == referrer ||
-        (type_dimensions(type) ? class_package_names_equal(referrer, base)
+        (type_dimensions(type) ? shares_package_name(linker, referrer, base)
                                : shares_package(linker, referrer, base)))
         return type;
     *miss = MISS_CLASS_ACCESS;
@@ -126,6 +133,8 @@ const Member *resolve_find(Linker *linker, TypeRef named, Lookup lookup, uint32_
     const Class *class = linker_base_class(linker, is_array ? linker->core[CORE_OBJECT] : named);
     Signature signature = signature_of_id(&linker->input, lookup_table(lookup), id);
 
+    if (!linker_spend(linker, class_count_supertypes(class)))
+        return missed(miss, MISS_MEMBER);
     if (signature.table == DEX_FIELDS)
         return check_static(search_fields(class, &signature), lookup == LOOKUP_STATIC_FIELD, miss);
     if (class_is_interface(class) != (lookup == LOOKUP_INTERFACE))
@@ -135,13 +144,14 @@ const Member *resolve_find(Linker *linker, TypeRef named, Lookup lookup, uint32_
     return find_in_class(class, is_array, lookup, &signature, miss);
 }
 
-static const Member *check_access(const Linker *linker, const Class *referrer, Lookup lookup,
-                                  const Member *member, Miss *miss) {
+static const Member *check_access(Linker *linker, const Class *referrer, Lookup lookup, const Member *member,
+                                  Miss *miss) {
     if (!member || lookup == LOOKUP_INTERFACE || member->flags & ACC_PUBLIC || member->owner == referrer)
         return member;
     if (member->flags & ACC_PRIVATE)
         return missed(miss, MISS_MEMBER_ACCESS);
-    if (member->flags & ACC_PROTECTED && class_extends(referrer, member->owner))
+    if (member->flags & ACC_PROTECTED && linker_spend(linker, referrer->depth) &&
+        class_extends(referrer, member->owner))
         return member;
     return shares_package(linker, referrer, member->owner) ? member : missed(miss, MISS_MEMBER_ACCESS);
 }

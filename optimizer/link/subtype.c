@@ -16,7 +16,8 @@ bool type_is_proper_subtype(Linker *linker, TypeRef type, TypeRef wanted) {
         return !type_is_primitive(type_base(type));
 
     const Class *class = linker_base_class(linker, type), *other = linker_base_class(linker, wanted);
-    return class_is_interface(other) ? class_implements(class, other) : class_extends(class, other);
+    return linker_spend(linker, class_count_supertypes(class)) &&
+           (class_is_interface(other) ? class_implements(class, other) : class_extends(class, other));
 }
 
 static TypeRef join_arrays(Linker *linker, TypeRef a, TypeRef b) {
@@ -31,7 +32,9 @@ static TypeRef join_arrays(Linker *linker, TypeRef a, TypeRef b) {
     return base ? type_ref(type_number(base), n_dimensions) : TYPE_NONE;
 }
 
-static TypeRef nearest_common_superclass(const Class *a, const Class *b) {
+static TypeRef nearest_common_superclass(Linker *linker, const Class *a, const Class *b) {
+    if (!linker_spend(linker, a->depth + b->depth))
+        return TYPE_NONE;
     while (a && b && a != b) {
         if (a->depth >= b->depth)
             a = a->super;
@@ -52,7 +55,7 @@ TypeRef type_join(Linker *linker, TypeRef a, TypeRef b) {
         return join_arrays(linker, a, b);
 
     TypeRef object = linker->core[CORE_OBJECT];
-    return nearest_common_superclass(linker_base_class(linker, type_dimensions(a) ? object : a),
+    return nearest_common_superclass(linker, linker_base_class(linker, type_dimensions(a) ? object : a),
                                      linker_base_class(linker, type_dimensions(b) ? object : b));
 }
 

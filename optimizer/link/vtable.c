@@ -11,6 +11,14 @@ static bool charge(ClassBuilder *builder, uint64_t n_items, unsigned item_size) 
     return builder->linear_alloc <= MAX_LINKED_BYTES || builder_fail(builder, LINK_ABANDONED, NULL);
 }
 
+/* Each method is sought in all superclasses, and in all slots if two of those may match. */
+static bool spend_on_searches(ClassBuilder *builder, uint64_t n_methods) {
+    const Class *class = builder->class;
+    uint64_t length = class->depth + (class->repeats_slots ? (uint64_t) class->n_slots : 0);
+
+    return length <= LONGEST_FREE_SEARCH || builder_spend(builder, n_methods * length);
+}
+
 /* Gives the class a vtable of its own, with room for more slots. */
 static bool widen_vtable(ClassBuilder *builder, uint32_t n_more) {
     Class *class = builder->class;
@@ -77,7 +85,7 @@ bool build_vtable(ClassBuilder *builder) {
         class->n_slots = class->super->n_slots;
     }
     if (!charge(builder, (uint64_t) class->n_slots + methods->count, DALVIK_POINTER_SIZE) ||
-        !widen_vtable(builder, methods->count))
+        !spend_on_searches(builder, methods->count) || !widen_vtable(builder, methods->count))
         return false;
     for (uint32_t i = 0; i < methods->count; i++)
         if (!take_slot(builder, &methods->items[i]))
@@ -123,7 +131,7 @@ bool build_interface_table(ClassBuilder *builder) {
     }
 
     bool is_long = capacity > LONGEST_SCANNED_INTERFACE_TABLE;
-    AUTO_FREE uint64_t *present = is_long ? bitset_new(builder->n_classes) : NULL;
+    AUTO_FREE uint64_t *present = is_long ? bitset_new(builder->linker->n_classes) : NULL;
     class->interfaces = ARENA_NEW(builder->arena, const Class *, (size_t)capacity);
     if (!class->interfaces || (is_long && !present))
         return builder_fail(builder, LINK_ABANDONED, NULL);
@@ -205,7 +213,7 @@ bool build_mirandas(ClassBuilder *builder) {
         return true;
     for (uint32_t i = class->n_inherited_interfaces; i < class->n_interfaces; i++)
         n_methods += class->interfaces[i]->members[VIRTUAL_METHODS].count;
-    if (!charge(builder, n_methods, DALVIK_POINTER_SIZE))
+    if (!charge(builder, n_methods, DALVIK_POINTER_SIZE) || !spend_on_searches(builder, n_methods))
         return false;
 
     MirandaSearch search = {.n_methods_left = (uint32_t)n_methods};

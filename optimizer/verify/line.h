@@ -32,7 +32,7 @@ static inline void line_copy(RegType *to, const RegType *from, uint32_t stride) 
 }
 
 /* Returns whether `stored` changed. */
-static inline bool line_merge(Linker *linker, RegType *stored, const RegType *incoming, uint32_t stride) {
+static inline bool line_merge(Verifier *verifier, RegType *stored, const RegType *incoming, uint32_t stride) {
     bool changed = false;
 
     for (uint32_t i = 0; i < stride; i += LINE_LANES) {
@@ -42,7 +42,8 @@ static inline bool line_merge(Linker *linker, RegType *stored, const RegType *in
 
         for (; differing; differing &= differing - 1) {
             uint32_t reg = i + (unsigned)__builtin_ctz(differing);
-            RegType merged = reg_merge(linker, stored[reg], incoming[reg]);
+            RegType merged = reg_merge(verifier->linker, stored[reg], incoming[reg]);
+            verifier->work += WORK_OF_A_STEP;
             changed |= merged != stored[reg];
             stored[reg] = merged;
         }

@@ -1,6 +1,8 @@
 #include "optimizer/bounds.h"
 #include "optimizer/verify/line.h"
 
+#define LARGE_MEMORY (4 * MIB)
+
 void verifier_init(Verifier *verifier, Resolver *resolver, bool makes_maps) {
     const Profile *profile = resolver->linker->scope.profile;
 
@@ -20,6 +22,24 @@ void verifier_free(Verifier *verifier) {
     buffer_free(&verifier->step_memory);
     buffer_free(&verifier->line_memory);
     buffer_free(&verifier->vector_memory);
+    if (verifier->has_large_memory)
+        pthread_mutex_unlock(boot_path_large_memory(verifier->linker->scope.boot));
+    verifier->has_large_memory = false;
+}
+
+/* Threads take turns at huge methods, so that their number does not multiply the limits on memory. */
+void *verifier_reserve(Verifier *verifier, Buffer *buffer, size_t size) {
+    if (unlikely(size > LARGE_MEMORY)) {
+        if (!spend(verifier, (uint64_t)size * WORK_OF_A_FRESH_BYTE))
+            return NULL;
+        if (!verifier->has_large_memory)
+            pthread_mutex_lock(boot_path_large_memory(verifier->linker->scope.boot));
+        verifier->has_large_memory = true;
+    }
+    void *memory = buffer_reserve(buffer, size);
+    if (!memory)
+        verifier_out_of_memory(verifier);
+    return memory;
 }
 
 static bool allocate_steps(Verifier *verifier) {
@@ -27,10 +47,10 @@ static bool allocate_steps(Verifier *verifier) {
 
     if (n_units > MAX_METHOD_UNITS)
         return verifier_past_limit(verifier, "the length of a method");
-    verifier->steps =
-        (void *)buffer_reserve(&verifier->step_memory, (n_units + 1) * (sizeof(Step) + 3 * sizeof(Step *)));
+    verifier->steps = verifier_reserve(verifier, &verifier->step_memory,
+                                       (n_units + 1) * (sizeof(Step) + 3 * sizeof(Step *)));
     if (!verifier->steps)
-        return verifier_out_of_memory(verifier);
+        return false;
     verifier->step_by_address = memset(verifier->steps + n_units + 1, 0, n_units * sizeof(Step *));
     verifier->gc_points = verifier->step_by_address + n_units;
     verifier->special_steps = verifier->gc_points + n_units;
@@ -53,7 +73,8 @@ bool verify_method(Verifier *verifier, const Class *class, const Member *method)
         return reject(verifier,
                       "its %u registers × %u code units are more than the %u that Android %s allows",
                       code->n_registers, code->n_units, max_cells, verifier->profile->name);
-    return allocate_steps(verifier) && check_statically(verifier) && walk_method(verifier);
+    return allocate_steps(verifier) && spend(verifier, (uint64_t)code->n_units * WORK_OF_A_STEP) &&
+           check_statically(verifier) && walk_method(verifier);
 }
 
 static bool append_map(Verifier *verifier, Buffer *maps) {
@@ -68,9 +89,9 @@ static bool append_map(Verifier *verifier, Buffer *maps) {
         return true;
     }
     uint64_t *vectors =
-        (void *)buffer_reserve(&verifier->vector_memory, (size_t)count * (n_words + 1) * sizeof *vectors);
+        verifier_reserve(verifier, &verifier->vector_memory, (size_t)count * (n_words + 1) * sizeof *vectors);
     if (!vectors)
-        return verifier_out_of_memory(verifier);
+        return false;
     uint32_t *addresses = (uint32_t *)(vectors + (size_t)count * n_words);
     for (uint32_t i = 0; i < count; i++)
         addresses[i] = points[i]->address;
@@ -82,15 +103,18 @@ static bool append_map(Verifier *verifier, Buffer *maps) {
     }
     lines.addresses = addresses;
     lines.vectors = vectors;
+    size_t size_before = maps->size;
     register_map_append(maps, &lines);
-    return true;
+    return spend(verifier, (uint64_t)count * verifier->stride +
+                               (uint64_t)(maps->size - size_before) * WORK_OF_A_MAP_BYTE);
 }
 
 static bool gets_map(const Member *method) {
     return method->list != MIRANDAS && !(method->flags & ACC_MIRANDA);
 }
 
-bool verify_class(Verifier *verifier, const Class *class, Buffer *maps, const MethodListener *listener) {
+static bool verify_methods(Verifier *verifier, const Class *class, Buffer *maps,
+                           const MethodListener *listener) {
     MapBlock block = maps ? map_block_begin(maps) : (MapBlock){0};
 
     for (unsigned list = DIRECT_METHODS; list <= MIRANDAS; list++) {
@@ -112,6 +136,14 @@ bool verify_class(Verifier *verifier, const Class *class, Buffer *maps, const Me
     if (maps)
         map_block_end(maps, block);
     return true;
+}
+
+bool verify_class(Verifier *verifier, const Class *class, Buffer *maps, const MethodListener *listener) {
+    bool passed = verify_methods(verifier, class, maps, listener);
+
+    if (unlikely(verifier->has_large_memory))
+        verifier_free(verifier);
+    return passed;
 }
 
 void append_empty_maps(const Class *class, Buffer *maps) {

@@ -82,9 +82,12 @@ struct Verifier {
 
     Failure failure;
     Buffer step_memory, line_memory, vector_memory;
+    bool has_large_memory; /* and so holds the lock of boot_path_large_memory */
 };
 
 void verifier_init(Verifier *verifier, Resolver *resolver, bool makes_maps);
+
+/* Gives back its memory. It can still be used. */
 void verifier_free(Verifier *verifier);
 
 /* The method has code. False sets `failure`, or abandons the linker at a limit or without memory. */

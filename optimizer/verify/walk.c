@@ -13,7 +13,7 @@ enum { N_WORKING_LINES = 2, RESULT_REGISTERS = 2 };
 static ALWAYS_INLINE bool store_or_merge(Verifier *verifier, const RegType *line, Step *step,
                                          uint32_t stride) {
     if (step->stored)
-        return line_merge(verifier->linker, step->stored, line, stride);
+        return line_merge(verifier, step->stored, line, stride);
     step->stored = verifier->next_free_line;
     verifier->next_free_line += stride;
     line_copy(step->stored, line, stride);
@@ -164,10 +164,10 @@ static bool allocate_lines(Verifier *verifier) {
     verifier->stride = (uint32_t)align_up(verifier->code.n_registers + RESULT_REGISTERS, LINE_LANES);
     if (n_lines * verifier->stride > MAX_METHOD_CELLS)
         return verifier_past_limit(verifier, "registers × instructions");
-    uint8_t *memory = buffer_reserve(&verifier->line_memory,
-                                     pending_size + (size_t)n_lines * verifier->stride * sizeof(RegType));
+    uint8_t *memory = verifier_reserve(verifier, &verifier->line_memory,
+                                       pending_size + (size_t)n_lines * verifier->stride * sizeof(RegType));
     if (!memory)
-        return verifier_out_of_memory(verifier);
+        return false;
     verifier->pending = memset(memory, 0, pending_size);
     verifier->line = (void *)(memory + pending_size);
     verifier->line_before = verifier->line + verifier->stride;

@@ -10,7 +10,7 @@ enum {
     STEP_BAD_REGISTER = 1 << 3, /* fails only if reached, in the releases with loose static checks */
 };
 
-enum { LINE_LANES = 4, WORK_OF_A_STEP = 32 };
+enum { LINE_LANES = 4, WORK_OF_A_STEP = 32, WORK_OF_A_MAP_BYTE = 64, WORK_OF_A_FRESH_BYTE = 8 };
 
 /* All return false, having set the failure. `mistyped` returns true for an observer that ignores it. */
 COLD bool reject(Verifier *verifier, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -49,6 +49,9 @@ typedef bool HandlerVisitor(Verifier *verifier, const Handlers *handler, void *c
 bool for_each_handler(Verifier *verifier, HandlerVisitor *visit, void *context);
 
 bool decode_steps(Verifier *verifier);
+/* Room for one method in one of the verifier's buffers. NULL sets the failure. */
+void *verifier_reserve(Verifier *verifier, Buffer *buffer, size_t size);
+
 bool check_statically(Verifier *verifier);
 bool walk_method(Verifier *verifier);
 
