@@ -42,6 +42,7 @@ include mk/daemon.mk
 include mk/installd.mk
 include mk/inspect.mk
 include mk/art.mk
+include mk/trust.mk
 include mk/deodex.mk
 include mk/ship.mk
 

@@ -4,7 +4,7 @@ import io
 import struct
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -82,19 +82,20 @@ def archive(dex: bytes, compression: int = zipfile.ZIP_STORED) -> bytes:
     return out.getvalue()
 
 
-def references(classes: Iterable[Class]) -> Iterator[Unit | None]:
+def references(classes: Iterable[Class]) -> set[Unit | None]:
+    used: set[Unit | None] = set()
     for cls in classes:
-        yield from (cls.name, cls.super, *cls.interfaces, *cls.fields, *cls.methods)
-        for code in (code for _, code in cls.methods.values() if code):
-            yield from set(code.units)
-            yield from (type for item in code.tries for type, _ in item.handlers)
+        used.update((cls.name, cls.super), cls.interfaces, cls.fields, cls.methods)
+        for code in {code for _, code in cls.methods.values() if code}:
+            used.update(code.units, (type for item in code.tries for type, _ in item.handlers))
+    return used
 
 
 class Writer:
     """Names must stay within U+0001 to U+D7FF, where UTF-8 and Python's order are those of the format."""
 
     def __init__(self, classes: Sequence[Class]) -> None:
-        used = set(references(classes))
+        used = references(classes)
         self.classes = classes
         self.fields = sorted(ref for ref in used if isinstance(ref, FieldId))
         self.methods = sorted(ref for ref in used if isinstance(ref, MethodId))

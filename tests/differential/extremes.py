@@ -54,7 +54,7 @@ def colliding_class_names(n_bits):
 
 
 def colliding_member_names(count):
-    return [Class("LMain;", fields={FieldId("LMain;", f"{'n' * 520}{i}", "I"): STATIC for i in range(count)})]
+    return [Class("LMain;", fields={FieldId("LMain;", f"{'n' * 1030}{i}", "I"): STATIC for i in range(count)})]
 
 
 def listed_interfaces(n_classes, n_interfaces, name_size=1):

@@ -116,7 +116,8 @@ class Family:
         return self.named_through_another(field), flags
 
     def any_method(self):
-        method, flags = self.random.choice(self.methods if self.methods and self.random.random() < 0.7 else CORE_METHODS)
+        is_own = self.methods and self.random.random() < 0.7
+        method, flags = self.random.choice(self.methods if is_own else CORE_METHODS)
         return self.named_through_another(method), flags
 
 

@@ -1,5 +1,6 @@
 """What the end-to-end tests share: where things are, scratch roots, and running the programs."""
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,7 @@ SOURCE = Path(os.environ.get("SOURCE_DIR", Path(__file__).resolve().parents[2]))
 BUILD = Path(os.environ.get("BUILD_DIR", SOURCE / "build")).resolve()
 SHARED = Path(os.environ.get("DEXOPTD_SHARED", SOURCE.parent / "shared")).resolve()
 KITKAT = SHARED / "corpus/kitkat"
+SANITIZERS = set(re.findall("address|thread", os.environ.get("SANITIZE", "")))
 SKIPPED = 77  # automake's exit status for a skipped test
 
 
@@ -21,6 +23,10 @@ def needs(condition, reason):
 
 needs_shared = needs(KITKAT.is_dir(), f"needs the test data in {SHARED} (or $DEXOPTD_SHARED)")
 needs_root = unittest.skipUnless(os.geteuid() == 0, "needs root")
+
+
+def unless_sanitized(*kinds):
+    return unittest.skipIf(SANITIZERS.intersection(kinds), f"does not work with -fsanitize={','.join(kinds)}")
 
 
 def environment(**changes):
