@@ -45,7 +45,7 @@ void linker_abandon(Linker *linker, const Error *error) {
 bool linker_spend_much(Linker *linker, uint64_t n_steps) {
     Error error;
 
-    if (linker->failed || (linker->work += n_steps) <= MAX_LINK_WORK)
+    if (linker->failed || atomic_fetch_add(&linker->work, n_steps) + n_steps <= MAX_LINK_WORK)
         return !linker->failed;
     error_set(&error, ERROR_INPUT, "it passes the linker's limit on the work that one file may take");
     linker_abandon(linker, &error);

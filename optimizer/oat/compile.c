@@ -174,6 +174,7 @@ static void run_batch(void *context, size_t batch, unsigned thread) {
     hand->verifier.work_allowed = MAX_VERIFY_WORK - MIN(spent, MAX_VERIFY_WORK);
     for (uint32_t index = first; index < end && !pass->linker.failed; index++)
         pass->step(pass, hand, index);
+    verifier_rest(&hand->verifier);
     pass->compilation->verify_work += hand->verifier.work;
 }
 

@@ -141,8 +141,7 @@ static bool verify_methods(Verifier *verifier, const Class *class, Buffer *maps,
 bool verify_class(Verifier *verifier, const Class *class, Buffer *maps, const MethodListener *listener) {
     bool passed = verify_methods(verifier, class, maps, listener);
 
-    if (unlikely(verifier->has_large_memory))
-        verifier_free(verifier);
+    verifier_rest(verifier);
     return passed;
 }
 

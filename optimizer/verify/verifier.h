@@ -99,6 +99,12 @@ typedef struct MethodListener {
     void *context;
 } MethodListener;
 
+/* After verify_method, once its results have been read: lets other threads have memory for huge methods. */
+static inline void verifier_rest(Verifier *verifier) {
+    if (unlikely(verifier->has_large_memory))
+        verifier_free(verifier);
+}
+
 /* Adds to `maps` the block of a class that passes. `maps` and `listener` may be NULL. */
 bool verify_class(Verifier *verifier, const Class *class, Buffer *maps, const MethodListener *listener);
 

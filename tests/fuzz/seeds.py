@@ -53,7 +53,7 @@ def all_seeds(build):
     apps = [with_choices(dex, profile) for profile in range(N_PROFILES)
             for dex in (app, *generated[profile::N_PROFILES])]
     configuration = (SOURCE / "conf/dexoptd.conf").read_bytes()
-    oats = [file for file in small_shared_files("corpus/oat/**/*", 40_000) if file[:4] in (b"\x7fELF", b"art\n")]
+    oats = [file for file in small_shared_files("corpus/oat/**/*", 60_000) if file[:4] in (b"\x7fELF", b"art\n")]
     return {
         "archive": [dexfile.archive(app[:200]), dexfile.archive(app[:900], 8),
                     (build / "examples/root/system/framework/framework.jar").read_bytes()],
@@ -61,12 +61,15 @@ def all_seeds(build):
         "boot-files": [(SOURCE / "examples" / name).read_bytes() for name in ("build.prop", "init.environ.rc")],
         "dex": [*apps, *map(with_choices, annotated), with_choices(core, role=CORE_LIBRARY),
                 with_choices(systems[0]["Hello"][40:40 + len(app)], flags=8)],
+        "deodex": [system["core"] for system in systems] + oats,
+        "dex-to-oat": [app, *generated[:8]],
         "dump": [app, *odexes[:3], *generated[:2], *annotated[:2]],
         "history": [b"dexoptd background 1\n" + bytes(range(48))],
         "installd": [struct.pack("<H", len(request)) + request for request in INSTALLD_REQUESTS],
         "oat": oats or [b"\x7fELF\1\1\1" + bytes(57)],
         "odex": odexes,
         "recognition": odexes,
+        "round-trip": apps,
         "settings": [configuration, re.sub(rb"(?m)^#(?=\w+ *=)|^# .*\n", b"", configuration)],
         "text": [b"v=a,o=v,m=y,u=n", b"/data/app/a.apk:/b.dex", b"4.4.2",
                  "é\u202e\x1b".encode() + b"\xed\xa0\xbd\xed\xb8\x80"],
