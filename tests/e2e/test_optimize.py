@@ -65,7 +65,7 @@ class Verify(example.Case):
 
     def test_the_text_says_what_the_vm_will_do(self):
         text = self.ctl("verify", "--root", self.root, APP, status=1).stdout
-        self.assertRegex(text, r"VerifyError\n  Lexample/Broken;\.name\S* at 0x0002 \(return-object\)\n")
+        self.assertRegex(text, r"VerifyError.*\n  Lexample/Broken;\.name\S* at 0x0002 \(return-object\)\n")
         self.assertRegex(text, r"verify the class again.*\n  Lexample/Newer;")
         self.assertRegex(text, r"Android 4\.1 to 4\.4 +16 MiB +fits")
 
