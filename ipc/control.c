@@ -62,6 +62,8 @@ int control_accept(sd_bus **bus, int fd) {
 
     if (result >= 0)
         result = sd_bus_set_server(*bus, true, server);
+    if (result >= 0) /* else it refuses a peer whose PID is outside our namespace */
+        result = sd_bus_set_anonymous(*bus, true);
     if (result >= 0)
         result = sd_bus_set_trusted(*bus, true);
     if (result >= 0)

@@ -4,7 +4,7 @@ import subprocess
 
 import support
 from bus_client import BusError, call_header
-from daemon_support import NOBODY, DaemonCase, wait_for
+from daemon_support import NOBODY, DaemonCase, can_mount, wait_for
 
 
 class Queue(DaemonCase):
@@ -101,6 +101,15 @@ class Verbs(DaemonCase):
             self.ask(*words, status=2)
         for words in (["submit", "/a.apk"], ["status"], ["cancel"], ["background"]):
             self.assertIn(str(self.address), self.ask(*words, status=3).stderr)
+
+    def test_a_daemon_in_a_container_serves_a_client_whose_pid_it_cannot_see(self):
+        if not can_mount():
+            self.skipTest("needs namespaces")
+        self.spawn("--socket", self.address, wrapper=["unshare", "--pid", "--fork", "--kill-child"])
+        self.addCleanup(self.daemon.wait)
+        self.addCleanup(self.daemon.kill)
+        wait_for(self.try_to_connect)
+        self.assertEqual(self.ask_json("status")["pid"], 1)
 
     def test_odd_names_stay_text(self):
         self.configure(watch="/data/app")
