@@ -5,14 +5,16 @@ EXTRA_DIST += docs/building.md docs/recipes.md \
 bashcompletiondir = $(datadir)/bash-completion/completions
 dist_bashcompletion_DATA = completion/dexoptctl
 completion_links = '$(DESTDIR)$(bashcompletiondir)/dexoptd' '$(DESTDIR)$(bashcompletiondir)/dexdeps'
-INSTALL_DATA_HOOKS += install-completion-links
-UNINSTALL_HOOKS += uninstall-completion-links
+manual_link = '$(DESTDIR)$(man1dir)/dexdeps.1'
+INSTALL_DATA_HOOKS += install-other-names
+UNINSTALL_HOOKS += uninstall-other-names
 
-.PHONY: install-completion-links uninstall-completion-links
-install-completion-links:
+.PHONY: install-other-names uninstall-other-names
+install-other-names:
 	for link in $(completion_links); do ln -sf dexoptctl "$$link" || exit; done
-uninstall-completion-links:
-	rm -f $(completion_links)
+	ln -sf dexoptctl.1 $(manual_link)
+uninstall-other-names:
+	rm -f $(completion_links) $(manual_link)
 
 e2e_tests += tests/e2e/test_completion.py tests/e2e/test_manual.py
 EXTRA_DIST += tests/e2e/help_text.py
