@@ -75,8 +75,10 @@ static bool read_odex(Subject *subject, Buffer *scratch) {
         return report_damage(subject, "the file is larger than any ODEX");
 
     Bytes bytes = {buffer_reserve(scratch, (size_t)status->st_size), (size_t)status->st_size};
-    if (!bytes.data)
+    if (!bytes.data) {
+        buffer_free(scratch); /* or it would stay failed for the files after this one */
         return report_errno(verdict, ENOMEM);
+    }
     if (!read_exactly(subject->fd, scratch->data, bytes.size, 0))
         return errno == ENODATA ? report_damage(subject, "the file is cut short")
                                 : report_errno(verdict, errno);
@@ -171,6 +173,8 @@ static bool passes_quick_checks(Subject *subject, Buffer *scratch) {
     Freshness freshness;
 
     peek_at_source(subject);
+    if (!subject->source_opens && subject->source_error.errnum == ENOMEM)
+        return check_source_opens(subject);
     if (!read_odex(subject, scratch))
         return false;
     if (subject->examiner->system->is_art)

@@ -25,6 +25,13 @@ static void report_failure(const Repair *repair, const char *source, const Error
             &(FileResult){.kind = RESULT_FAILED, .source = source, .cause = "", .error = error});
 }
 
+static void report_unread(const Repair *repair, const Verdict *verdict) {
+    Error error;
+
+    error_set(&error, ERROR_SYSTEM, "%s: %s", verdict->file.path, verdict->cause);
+    report_failure(repair, verdict->file.path, &error);
+}
+
 static void run_batch(const Repair *repair, BatchFile *files, size_t n_boot, size_t n_files) {
     CLEANUP(boot_free) Boot boot = {0};
     Batch batch = {files, n_files, n_boot, repair->n_threads, repair->observer};
@@ -204,7 +211,13 @@ bool repair_run(Audit *before, Audit *after, const AuditRequest *request, Shelf 
         return false;
     for (Verdict *verdict = before->verdicts; verdict < before->verdicts + before->n_verdicts; verdict++) {
         const Verdict *now = audit_find(after, verdict->file.path);
-        verdict->is_repaired = verdict_is_fault(verdict) && (!now || !verdict_is_fault(now));
+        bool is_sound = !now || !verdict_is_fault(now);
+
+        /* What could not be read was not repaired, whatever the second look finds. */
+        if (verdict->kind != VERDICT_UNREADABLE)
+            verdict->is_repaired = verdict_is_fault(verdict) && is_sound;
+        else if (!is_sound && now->kind != VERDICT_UNREADABLE)
+            report_unread(&repair, verdict);
     }
     return true;
 }

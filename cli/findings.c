@@ -26,23 +26,26 @@ const char *finding_consequence(FindingKind kind) {
     return kinds[kind].consequence;
 }
 
-const char *findings_summary(const Report *report, Buffer *text) {
-    buffer_printf(text, "%u class%s: %u verified", report->n_classes, plural(report->n_classes, "es"),
-                  report->n_verified);
+const char *findings_summary(const Report *report, char out[SUMMARY_SIZE]) {
+    int size = snprintf(out, SUMMARY_SIZE, "%u class%s: %u verified", report->n_classes,
+                        plural(report->n_classes, "es"), report->n_verified);
+
     for (FindingKind kind = 0; kind < N_FINDING_KINDS; kind++)
         if (report->n_of_kind[kind])
-            buffer_printf(text, ", %u %s", report->n_of_kind[kind], kinds[kind].name);
-    return buffer_string(text);
+            size += snprintf(out + size, SUMMARY_SIZE - (size_t)size, ", %u %s", report->n_of_kind[kind],
+                             kinds[kind].name);
+    return out;
 }
 
-const char *finding_place(const Finding *finding, Buffer *text) {
-    text->size = 0;
-    buffer_text(text, finding->descriptor);
+const char *finding_place(const Finding *finding, char out[FINDING_PLACE_SIZE]) {
+    int size = snprintf(out, FINDING_PLACE_SIZE, "%.1024s", finding->descriptor);
+
     if (finding->method)
-        buffer_printf(text, ".%s", finding->method);
+        size += snprintf(out + size, FINDING_PLACE_SIZE - (size_t)size, ".%.1024s", finding->method);
     if (finding->instruction)
-        buffer_printf(text, " at 0x%04x (%s)", finding->address, finding->instruction);
-    return buffer_string(text);
+        snprintf(out + size, FINDING_PLACE_SIZE - (size_t)size, " at 0x%04x (%.64s)", finding->address,
+                 finding->instruction);
+    return out;
 }
 
 Fit linear_alloc_fit(const Report *report, uint32_t limit) {

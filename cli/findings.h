@@ -4,8 +4,10 @@
 #include "cache/result.h"
 #include "cli/json.h"
 
-/* "6 classes: 4 verified, 1 rejected, 1 deferred". Returns the buffer's string. */
-const char *findings_summary(const Report *report, Buffer *text);
+enum { SUMMARY_SIZE = 256, FINDING_PLACE_SIZE = 2200 };
+
+/* "6 classes: 4 verified, 1 rejected, 1 deferred". Returns `out`. */
+const char *findings_summary(const Report *report, char out[SUMMARY_SIZE]);
 
 /* "rejected", "deferred", "unlinked" or "duplicate". */
 const char *finding_kind_name(FindingKind kind);
@@ -13,8 +15,8 @@ const char *finding_kind_name(FindingKind kind);
 /* What the VM will do with such a class. */
 const char *finding_consequence(FindingKind kind);
 
-/* "Lp/A;.f:()V at 0x0002 (return-object)". Raw text. Returns the buffer's string. */
-const char *finding_place(const Finding *finding, Buffer *text);
+/* "Lp/A;.f:()V at 0x0002 (return-object)". Raw text. Returns `out`. */
+const char *finding_place(const Finding *finding, char out[FINDING_PLACE_SIZE]);
 
 typedef enum Fit { FIT_WELL, FIT_NEAR, FIT_EXCEEDED } Fit;
 

@@ -45,19 +45,22 @@ static void find_owner(Owner *owner, const Inspected *file, const Boot *boot) {
     }
 }
 
-static void compare_with_source(Freshness *freshness, const Owner *owner, const System *system) {
+/* False if trouble outside the files keeps it from telling. */
+static bool compare_with_source(Freshness *freshness, const Owner *owner, const System *system,
+                                Error *error) {
     AUTO_CLOSE int fd = root_open_file(&system->root, owner->path);
     CLEANUP(source_close) Source source = {0};
-    Error fault;
 
+    *error = (Error){0};
     if (fd < 0)
         freshness_set(freshness, ODEX_STALE, "its source is gone or cannot be opened");
-    else if (!source_open(&source, fd, source_kind_of(owner->path), &system->target.profile, &fault))
-        freshness_set(freshness, ODEX_STALE, "its source cannot be read: %s", fault.message);
+    else if (!source_open(&source, fd, source_kind_of(owner->path), &system->target.profile, error))
+        freshness_set(freshness, ODEX_STALE, "its source cannot be read: %s", error->message);
     else if (source.has_code)
         (owner->has_cache_entry ? fresh_check_source : fresh_check_code)(freshness, source.stamp);
     else if (owner->has_cache_entry)
         freshness_set(freshness, ODEX_STALE, "its source has no classes.dex any more");
+    return error->kind != ERROR_SYSTEM;
 }
 
 static void add_verdict(Sheet sheet, const char *state, const char *cause, const char *source) {
@@ -88,8 +91,9 @@ static bool judge(Sheet sheet, const Inspected *file, const Odex *odex, const Sy
                       boot.elements[boot.n_open].jar, why.cause);
     else
         fresh_check_dependencies(&freshness, odex->dependencies, &boot, n_boot);
-    if (freshness.state == ODEX_FRESH && (owner.path[0] || owner.has_cache_entry))
-        compare_with_source(&freshness, &owner, system);
+    if (freshness.state == ODEX_FRESH && (owner.path[0] || owner.has_cache_entry) &&
+        !compare_with_source(&freshness, &owner, system, error))
+        return false;
     add_verdict(sheet, freshness.state == ODEX_FRESH ? "fresh" : "stale", freshness.cause, owner.path);
     return true;
 }

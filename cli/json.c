@@ -1,5 +1,6 @@
 #include "cli/json.h"
 
+#include <errno.h>
 #include <json_object.h>
 #include <linkhash.h>
 #include <stdarg.h>
@@ -100,9 +101,10 @@ void json_sort(Json *array) {
 
 bool json_print(Json *document, Error *error) {
     int style = JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
-    const char *text = out_of_memory ? NULL : json_object_to_json_string_ext(document, style);
 
-    if (!text)
+    errno = 0; /* json-c leaves out what it has no memory for, and reports success */
+    const char *text = out_of_memory ? NULL : json_object_to_json_string_ext(document, style);
+    if (!text || errno == ENOMEM)
         return error_no_memory(error);
     puts(text);
     printed = true;

@@ -18,7 +18,7 @@ typedef struct Run {
 static void print_first_findings(const char *source, const Report *report) {
     static const FindingKind by_gravity[] = {FINDING_REJECTED, FINDING_BOOT_DUPLICATE, FINDING_UNLINKED,
                                              FINDING_DEFERRED};
-    CLEANUP(buffer_free) Buffer place = {0};
+    char place[FINDING_PLACE_SIZE];
     size_t n_shown = 0;
 
     for (size_t rank = 0; rank < ARRAY_SIZE(by_gravity); rank++) {
@@ -26,7 +26,7 @@ static void print_first_findings(const char *source, const Report *report) {
             const Finding *finding = &report->findings[i];
             if (finding->kind != by_gravity[rank])
                 continue;
-            print_message("%s: %s: %s", finding_kind_name(finding->kind), finding_place(finding, &place),
+            print_message("%s: %s: %s", finding_kind_name(finding->kind), finding_place(finding, place),
                           finding->reason);
             n_shown++;
         }
@@ -46,7 +46,7 @@ static FILE *stream_beside(const char *odex) {
 }
 
 static void print_result(const Run *run, const FileResult *result) {
-    CLEANUP(buffer_free) Buffer summary = {0};
+    char summary[SUMMARY_SIZE];
     FILE *stream = stream_beside(result->odex);
 
     text_print(stream, result->odex);
@@ -54,7 +54,7 @@ static void print_result(const Run *run, const FileResult *result) {
         fputs(": up to date\n", stream);
         return;
     }
-    fprintf(stream, ": %s\n", findings_summary(&result->converted->report, &summary));
+    fprintf(stream, ": %s\n", findings_summary(&result->converted->report, summary));
     findings_warnings(result->converted, run->profile, print_warning, (void *)result->source);
     print_first_findings(result->source, &result->converted->report);
 }

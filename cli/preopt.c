@@ -33,10 +33,10 @@ static void show_progress(const FileResult *result) {
 }
 
 static void print_written(const FileResult *result) {
-    CLEANUP(buffer_free) Buffer summary = {0};
+    char summary[SUMMARY_SIZE];
 
     text_print(stdout, result->odex);
-    printf(": %s", findings_summary(&result->converted->report, &summary));
+    printf(": %s", findings_summary(&result->converted->report, summary));
     printf(*result->cause ? " (%s)\n" : "%s\n", result->cause);
 }
 

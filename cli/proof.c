@@ -124,8 +124,8 @@ bool prove_profile(Proof *proof, const System *system, unsigned n_threads, Error
     /* The core library goes first: it has the most of what releases and vendors rewrite differently. */
     for (size_t i = 0; i < system->boot_classpath.count && !ended; i++)
         ended = odex_visit_jar(&system->root, system->boot_classpath.items[i], try_witness, &attempt);
-    if (!ended)
-        odex_visit_all(&system->root, try_witness, &attempt);
+    if (!ended && !odex_visit_all(&system->root, try_witness, &attempt))
+        return error_no_memory(error);
     if (proof->why.kind == ERROR_SYSTEM)
         *error = proof->why;
     return proof->why.kind != ERROR_SYSTEM;

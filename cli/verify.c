@@ -14,7 +14,7 @@ typedef struct Run {
 } Run;
 
 static void print_findings(const Report *report, FindingKind kind) {
-    CLEANUP(buffer_free) Buffer place = {0};
+    char place[FINDING_PLACE_SIZE];
 
     if (report->n_of_kind[kind])
         printf("%u %s: %s\n", report->n_of_kind[kind], finding_kind_name(kind), finding_consequence(kind));
@@ -23,7 +23,7 @@ static void print_findings(const Report *report, FindingKind kind) {
         if (finding->kind != kind)
             continue;
         fputs("  ", stdout);
-        text_print(stdout, finding_place(finding, &place));
+        text_print(stdout, finding_place(finding, place));
         fputs("\n      ", stdout);
         text_print(stdout, finding->reason);
         putchar('\n');
@@ -64,7 +64,7 @@ static void print_note(void *context UNUSED, const char *message) {
 }
 
 static bool print_report(const Run *run, const FileResult *result) {
-    CLEANUP(buffer_free) Buffer summary = {0};
+    char summary[SUMMARY_SIZE];
     const Report *report = &result->converted->report;
 
     for (FindingKind kind = 0; kind < N_FINDING_KINDS; kind++)
@@ -76,7 +76,7 @@ static bool print_report(const Run *run, const FileResult *result) {
     putchar('\n');
     findings_warnings(result->converted, run->profile, print_note, NULL);
     text_print(stdout, result->source);
-    printf(": %s\n", findings_summary(report, &summary));
+    printf(": %s\n", findings_summary(report, summary));
     return true;
 }
 

@@ -17,6 +17,7 @@ typedef struct Poll {
     const Root *root;
     Candidate candidates[MAX_CANDIDATES], *leader;
     size_t count;
+    bool out_of_memory;
 } Poll;
 
 static void poll_free(Poll *poll) {
@@ -37,12 +38,14 @@ static Candidate *find_candidate(Poll *poll, const Witness *witness, const char 
     for (size_t i = 0; i < poll->count && !joined.failed; i++)
         if (text_equal(poll->candidates[i].names, names))
             return &poll->candidates[i];
+    poll->out_of_memory |= joined.failed;
     if (joined.failed || poll->count == MAX_CANDIDATES)
         return NULL;
     Candidate *added = &poll->candidates[poll->count++];
     *added = (Candidate){strdup(names), strdup(witness->path), strdup(source),
                          .n_names = witness->dependencies.count};
-    return added->names && added->witness && added->source ? added : NULL;
+    poll->out_of_memory |= !added->names || !added->witness || !added->source;
+    return poll->out_of_memory ? NULL : added;
 }
 
 static bool outranks(const Candidate *a, const Candidate *b) {
@@ -72,9 +75,9 @@ bool evidence_of_boot_classpath(const Root *root, Buffer *classpath, char witnes
     CLEANUP(poll_free) Poll poll = {.root = root};
     char jar[PATH_MAX];
 
-    odex_visit_all(root, cast_vote, &poll);
+    classpath->failed |= !odex_visit_all(root, cast_vote, &poll) || poll.out_of_memory;
     const Candidate *winner = poll.leader;
-    if (!winner)
+    if (!winner || classpath->failed)
         return false;
     for (char *rest = winner->names, *name; (name = strsep(&rest, ":")) && *name;) {
         odex_source_path(root, name, jar);

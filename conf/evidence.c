@@ -1,5 +1,7 @@
 #include "conf/evidence.h"
 
+#include <errno.h>
+
 #include "base/io.h"
 #include "base/text.h"
 #include "conf/release.h"
@@ -19,17 +21,20 @@ static bool take_sample(void *context, const Witness *witness) {
 void evidence_find_sample(Sample *sample, const Root *root, const char *core_jar) {
     *sample = (Sample){0};
     if (!odex_visit_jar(root, core_jar, take_sample, sample))
-        odex_visit_all(root, take_sample, sample);
+        sample->out_of_memory = !odex_visit_all(root, take_sample, sample);
 }
 
-static bool open_sample(const Sample *sample, const Root *root, Bytes *mapping, Odex *odex) {
+static bool open_sample(Sample *sample, const Root *root, Bytes *mapping, Odex *odex) {
     AUTO_CLOSE int fd = *sample->path ? root_open_file(root, sample->path) : -1;
     Error ignored;
 
-    return fd >= 0 && file_map(fd, mapping) && odex_open(odex, *mapping, &ignored);
+    if (fd >= 0 && file_map(fd, mapping))
+        return odex_open(odex, *mapping, &ignored);
+    sample->out_of_memory |= fd >= 0 && errno == ENOMEM;
+    return false;
 }
 
-Answer evidence_of_register_maps(const Sample *sample, const Root *root) {
+Answer evidence_of_register_maps(Sample *sample, const Root *root) {
     CLEANUP(file_unmap) Bytes mapping = {0};
     Odex odex;
 
@@ -64,7 +69,7 @@ static void add_code_traits(const Code *code, Traits *traits) {
 }
 
 /* One well-chosen class tells as much as the whole core library. */
-static Traits core_class_traits(const Sample *sample, const Root *root, const char *descriptor) {
+static Traits core_class_traits(Sample *sample, const Root *root, const char *descriptor) {
     CLEANUP(file_unmap) Bytes mapping = {0};
     Traits traits = {0};
     Odex odex;
@@ -83,13 +88,13 @@ static Traits core_class_traits(const Sample *sample, const Root *root, const ch
     return traits;
 }
 
-Answer evidence_of_uniprocessor(const Sample *sample, const Root *root) {
+Answer evidence_of_uniprocessor(Sample *sample, const Root *root) {
     Traits traits = core_class_traits(sample, root, "Ljava/util/concurrent/atomic/AtomicInteger;");
 
     return !traits.is_quickened ? ANSWER_UNKNOWN : traits.has_barriers ? ANSWER_NO : ANSWER_YES;
 }
 
-bool evidence_of_mediatek(const Sample *sample, const Root *root) {
+bool evidence_of_mediatek(Sample *sample, const Root *root) {
     Profile mediatek = *profile_newest();
 
     profile_use_mediatek_inlines(&mediatek); /* its last method is Long.bitCount, which BitSet calls */

@@ -11,17 +11,18 @@ typedef struct Sample {
     char path[PATH_MAX];
     uint32_t vm_build;
     bool is_core;
+    bool out_of_memory; /* sticky: an answer may be wrong */
 } Sample;
 
 void evidence_find_sample(Sample *sample, const Root *root, const char *core_jar);
 
 typedef enum Answer { ANSWER_UNKNOWN, ANSWER_NO, ANSWER_YES } Answer;
 
-Answer evidence_of_register_maps(const Sample *sample, const Root *root);
-Answer evidence_of_uniprocessor(const Sample *sample, const Root *root);
+Answer evidence_of_register_maps(Sample *sample, const Root *root);
+Answer evidence_of_uniprocessor(Sample *sample, const Root *root);
 
 /* Whether the core library calls the last method of MediaTek's inline table by that number. */
-bool evidence_of_mediatek(const Sample *sample, const Root *root);
+bool evidence_of_mediatek(Sample *sample, const Root *root);
 
 /* The release that the framework's jars suggest, and in `jar` the one that does; NULL if they are too few. */
 const char *evidence_of_release(const Root *root, const char **jar);

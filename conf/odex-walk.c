@@ -1,6 +1,7 @@
 #include "conf/odex-walk.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 
 #include "base/io.h"
@@ -49,12 +50,16 @@ static int is_odex_name(const struct dirent *entry) {
     return text_ends_with(entry->d_name, ".odex") || text_ends_with(entry->d_name, ENTRY_SUFFIX);
 }
 
-static bool visit_folder(const Root *root, const char *folder, WitnessVisitor *visit, void *context) {
+typedef enum WalkState { WALK_GOES_ON, WALK_ENDED, WALK_OUT_OF_MEMORY } WalkState;
+
+static WalkState visit_folder(const Root *root, const char *folder, WitnessVisitor *visit, void *context) {
     AUTO_CLOSE int fd = root_open(root, folder, O_RDONLY | O_DIRECTORY, 0);
     AUTO_FREE struct dirent **entries = NULL;
     int count = fd < 0 ? 0 : scandirat(fd, ".", &entries, is_odex_name, alphasort);
     bool ended = false;
 
+    if (count < 0 && errno == ENOMEM)
+        return WALK_OUT_OF_MEMORY;
     for (int i = 0; i < count; i++) {
         char path[PATH_MAX];
         if (!ended) {
@@ -63,16 +68,16 @@ static bool visit_folder(const Root *root, const char *folder, WitnessVisitor *v
         }
         free(entries[i]);
     }
-    return ended;
+    return ended ? WALK_ENDED : WALK_GOES_ON;
 }
 
 bool odex_visit_all(const Root *root, WitnessVisitor *visit, void *context) {
     static const char *const folders[] = {"/system/app", "/system/priv-app", "/system/framework", CACHE};
+    WalkState state = WALK_GOES_ON;
 
-    for (size_t i = 0; i < ARRAY_SIZE(folders); i++)
-        if (visit_folder(root, folders[i], visit, context))
-            return true;
-    return false;
+    for (size_t i = 0; i < ARRAY_SIZE(folders) && state == WALK_GOES_ON; i++)
+        state = visit_folder(root, folders[i], visit, context);
+    return state != WALK_OUT_OF_MEMORY;
 }
 
 void odex_source_path(const Root *root, const char *odex, char source[PATH_MAX]) {

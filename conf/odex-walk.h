@@ -16,10 +16,10 @@ typedef struct Witness {
 /* Returns true to end the walk. The witness is valid only during the call. */
 typedef bool WitnessVisitor(void *context, const Witness *witness);
 
-/* Each returns true if a visitor did. The first tries the sibling of `jar`, then its cache entry. */
+/* Tries the sibling of `jar`, then its cache entry. Returns true if the visitor did. */
 bool odex_visit_jar(const Root *root, const char *jar, WitnessVisitor *visit, void *context);
 
-/* System apps first, then the framework, then the cache; in each folder by name. */
+/* System apps first, then the framework, then the cache; in each folder by name. False if out of memory. */
 bool odex_visit_all(const Root *root, WitnessVisitor *visit, void *context);
 
 /* The source of a sibling or cache entry. A sibling's is taken to be a .jar unless another is there. */

@@ -32,7 +32,10 @@ static bool recognise_boot_classpath(Survey *survey, Error *error) {
 
     for (size_t i = 0; i < ARRAY_SIZE(scripts); i++, text.size = 0) {
         /* On a device only root may read the scripts, so the ODEX files answer in their place. */
+        *error = (Error){0};
         bool readable = boot_file_read(&survey->system->root, scripts[i], &text, error) && text.size;
+        if (!readable && error->errnum == ENOMEM)
+            return false;
         const char *value = readable ? init_script_boot_classpath((char *)text.data) : NULL;
         if (value) {
             survey_note(survey, FACT_BOOT_CLASSPATH, FROM_ROOT, scripts[i]);
@@ -168,7 +171,7 @@ static bool survey_root(Survey *survey, Error *error) {
                          boot.count ? boot.items[0] : "/system/framework/core.jar");
 
     return find_release(survey, error) && find_arch(survey, error) && survey_vm(survey, error) &&
-           (!survey->out_of_memory || error_no_memory(error));
+           ((!survey->out_of_memory && !survey->sample.out_of_memory) || error_no_memory(error));
 }
 
 bool system_open(System *system, const SystemOptions *options, const Settings *settings, Error *error) {

@@ -61,7 +61,10 @@ static int armed_main(int argc, char **argv, char **environment) {
 int __libc_start_main(Main *program, int argc, char **argv, void *init, void *fini, void *loader_fini,
                       void *stack_end) {
     __typeof__(__libc_start_main) *real = dlsym(RTLD_NEXT, "__libc_start_main");
+    void (*start_leak_checker)(void) = dlsym(RTLD_NEXT, "__lsan_init"); /* a preloaded one needs this */
 
+    if (start_leak_checker)
+        start_leak_checker();
     real_main = program;
     return real(armed_main, argc, argv, init, fini, loader_fini, stack_end);
 }

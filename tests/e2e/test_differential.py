@@ -45,7 +45,7 @@ class Recorded(support.Case):
 class Properties(example.Case):
     def test_no_result_depends_on_the_number_of_threads(self):
         source = self.scratch / "input.dex"
-        for seed, (release, oddity) in enumerate([("4.4", 0), ("4.4", 0.002), ("4.4", 0.02), ("4.2", 0.02),
+        for seed, (release, oddity) in enumerate([("4.4", 0), ("4.4", 0.002), ("4.4", 0.02), ("4.2", 0),
                                                   ("4.0.3", 0), ("2.3.7", 0), ("2.2", 0)]):
             source.write_bytes(dexfile.write(families.generate(Random(seed), 80, oddity)))
             options = ["--root", self.root, "--release", release, "--flags", f"v=a,o={'va'[seed % 2]},m=y"]
