@@ -14,5 +14,4 @@ dex2oat_LDADD = $(PROGRAM_LIBS)
 
 e2e_tests += tests/e2e/test_art_daemon.py tests/e2e/test_art_root.py tests/e2e/test_dex2oat.py
 EXTRA_DIST += tests/e2e/art_support.py
-EXTRA_DIST += docs/oat.md
 dist_man_MANS += man/dex2oat.1

@@ -17,4 +17,4 @@ tests_unit_test_staged_LDFLAGS = $(AM_LDFLAGS) \
 EXTRA_DIST += tests/fuzz/fuzz-archive.c tests/fuzz/fuzz-odex.c
 
 e2e_tests += tests/e2e/test_audit.py tests/e2e/test_batch.py tests/e2e/test_cache.py tests/e2e/test_prune.py
-EXTRA_DIST += docs/cache.md tests/e2e/cache_support.py
+EXTRA_DIST += tests/e2e/cache_support.py

@@ -43,4 +43,3 @@ e2e_tests += tests/e2e/test_daemon_cache.py tests/e2e/test_daemon_control.py tes
 EXTRA_DIST += tests/e2e/bus_client.py tests/e2e/daemon_support.py
 
 dist_man_MANS += man/dexoptd.8 man/dexoptd-control.7
-EXTRA_DIST += docs/security.md

@@ -39,7 +39,7 @@ mostlyclean-local:
 	rm -rf examples/root examples/root.new
 
 dist_man_MANS += man/dexopt.1 man/dexopt-wrapper.1 man/dexoptd.conf.5
-EXTRA_DIST += conf/dexoptd.conf docs/releases.md
+EXTRA_DIST += conf/dexoptd.conf
 
 # A configuration that was edited is neither replaced nor removed.
 installed_config = $(DESTDIR)$(sysconfdir)/dexoptd.conf

@@ -17,6 +17,6 @@ check_PROGRAMS += tests/e2e/mock-logind
 EXTRA_DIST += tests/fuzz/fuzz-history.c tests/fuzz/fuzz-installd.c
 e2e_tests += tests/e2e/test_background.py tests/e2e/test_installd_clients.py tests/e2e/test_installd_files.py \
 	tests/e2e/test_installd_releases.py tests/e2e/test_installd_replay.py
-EXTRA_DIST += tests/e2e/installd_support.py docs/background.md docs/installd.md
+EXTRA_DIST += tests/e2e/installd_support.py
 
 dist_pkgdata_DATA = init/init.dexoptd.rc

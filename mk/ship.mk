@@ -1,6 +1,5 @@
 dist_man_MANS += man/dexoptctl.1
-EXTRA_DIST += docs/building.md docs/recipes.md \
-	debian/changelog debian/control debian/copyright debian/docs debian/rules debian/source
+EXTRA_DIST += docs debian/changelog debian/control debian/copyright debian/docs debian/rules debian/source
 
 bashcompletiondir = $(datadir)/bash-completion/completions
 dist_bashcompletion_DATA = completion/dexoptctl
@@ -33,6 +32,11 @@ $(cross_targets): cross-%:
 bundle: $(bundle_targets)
 $(bundle_targets): bundle-%:
 	$(run_script)/bundle $*
+
+# A folder in EXTRA_DIST is copied whole, with what a build or a test has left in it.
+dist-hook:
+	chmod -R u+w '$(distdir)'
+	find '$(distdir)' \( -name .deps -o -name .dirstamp -o -name __pycache__ -o -name '*.o' \) -prune -exec rm -r {} +
 
 DISTCLEANFILES = $(distdir)-android-*.tar.gz
 distclean-local:
