@@ -23,4 +23,5 @@ CLEANFILES += tests/e2e/fail-allocation.so
 AM_TESTS_ENVIRONMENT += export SANITIZE='$(SANITIZE)';
 e2e_tests += tests/e2e/test_allocation.py tests/e2e/test_differential.py tests/e2e/test_fuzz_targets.py \
 	tests/e2e/test_limits.py
-EXTRA_DIST += tests/differential tests/e2e/fail-allocation.c tests/e2e/generated.py tests/fuzz
+EXTRA_DIST += docs/limits.md \
+	tests/differential tests/e2e/fail-allocation.c tests/e2e/generated.py tests/fuzz

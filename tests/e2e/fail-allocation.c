@@ -30,6 +30,7 @@ static bool is_to_fail(void) {
     return true;
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the lists bring their own
 #define INTERPOSE(name, failure, parameters, arguments) \
     void *name parameters {                             \
         static __typeof__(name) *real;                  \
@@ -37,6 +38,8 @@ static bool is_to_fail(void) {
             real = dlsym(RTLD_NEXT, #name);             \
         return is_to_fail() ? failure : real arguments; \
     }
+
+// NOLINTEND(bugprone-macro-parentheses)
 
 // clang-format off
 INTERPOSE(malloc, NULL, (size_t size), (size))

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 
+import art_support
 import example
 import support
 
@@ -22,11 +23,12 @@ HAS_LEAK_CHECKER = not support.SANITIZERS and not subprocess.run(
 
 
 def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    """All files but ART's boot classes, which are large and only read."""
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file() and path.name != "boot.oat"}
 
 
 @support.unless_sanitized("thread")
-class Sweep(example.Case):
+class Sweep(art_support.ArtRoot, example.Case):
     checks_leaks, environment = HAS_LEAK_CHECKER, {}
 
     def attempt(self, command, before, failing):
@@ -108,6 +110,11 @@ class Sweep(example.Case):
         for verb in (["info"], ["dump", "-d"], ["list"], ["deps"]):
             with self.subTest(verb=verb):  # as Android's tools do, the last three give 1 for any file that fails
                 self.sweep_ctl(*verb, self.sibling(example.APP), statuses=(0, 3) if verb == ["info"] else (1, 3))
+
+    @support.needs_shared
+    def test_an_oat_file(self):
+        self.become_lollipop()
+        self.sweep_ctl("optimize", self.host(self.put("/data/app/a.apk", example.EXAMPLES / f"root{example.APP}")))
 
     def test_dexopt(self):
         self.preopt()
