@@ -20,7 +20,7 @@ tests/e2e/fail-allocation.so: tests/e2e/fail-allocation.c
 check_DATA += tests/e2e/fail-allocation.so
 CLEANFILES += tests/e2e/fail-allocation.so
 
-AM_TESTS_ENVIRONMENT += export SANITIZE='$(SANITIZE)';
+AM_TESTS_ENVIRONMENT += export BUILD_FLAGS='$(SANITIZE) $(CFLAGS)';
 e2e_tests += tests/e2e/test_allocation.py tests/e2e/test_differential.py tests/e2e/test_fuzz_targets.py \
 	tests/e2e/test_limits.py
 EXTRA_DIST += docs/limits.md \

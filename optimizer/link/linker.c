@@ -149,12 +149,15 @@ static uint32_t next_supertype(const Pending *pending) {
 }
 
 /* Most supertypes of the input's classes have been looked up before. */
-static uint32_t number_of_supertype(const Linker *linker, const ClassSource *source, uint32_t type) {
+static uint32_t number_of_supertype(Linker *linker, const ClassSource *source, uint32_t type) {
     bool is_cached = source == &linker->input && type < source->dex.counts[DEX_TYPES];
     uint32_t cached = is_cached ? atomic_load_explicit(&linker->types[type], memory_order_relaxed) : 0;
 
-    return cached >= TYPE_MARK ? type_number(cached)
-                               : find_number(linker, dex_descriptor(&source->dex, type));
+    if (cached >= TYPE_MARK)
+        return type_number(cached);
+    const char *descriptor = dex_descriptor(&source->dex, type);
+    return linker_spend(linker, strlen(descriptor) / NAME_BYTES_A_STEP) ? find_number(linker, descriptor)
+                                                                        : NO_NUMBER;
 }
 
 static void look_for_supertype(Descent *descent, Pending *pending, uint32_t type) {
@@ -175,7 +178,12 @@ static void look_for_supertype(Descent *descent, Pending *pending, uint32_t type
 }
 
 static bool check_bounds(Linker *linker, const Class *class, Error *error) {
-    if (linker->linked_bytes + class->linear_alloc > MAX_LINKED_BYTES)
+    bool is_too_large = linker->linked_bytes + class->linear_alloc > MAX_LINKED_BYTES;
+
+    if (is_too_large && linker->scope.profile->linear_alloc_limit >= MAX_LINKED_BYTES)
+        return error_refuse(error, "the tables of its classes pass the limit of %zu MiB",
+                            MAX_LINKED_BYTES / MIB);
+    if (is_too_large)
         return error_refuse(
             error, "its classes need more than %zu bytes of LinearAlloc, where Android %s has %u",
             MAX_LINKED_BYTES, linker->scope.profile->name, linker->scope.profile->linear_alloc_limit);

@@ -44,7 +44,8 @@ typedef struct Linker {
     Error error;
 } Linker;
 
-enum { LONGEST_FREE_SEARCH = 32 };
+/* For linker_spend. Hashing or comparing so many bytes of a name counts as one step. */
+enum { LONGEST_FREE_SEARCH = 32, NAME_BYTES_A_STEP = 8 };
 
 enum { TYPE_CACHED_MISSING = 1, TYPE_CACHED_AMBIGUOUS = 1 << 30 };
 

@@ -2,8 +2,6 @@
 
 #include "optimizer/link/members.h"
 
-enum { NAME_BYTES_A_STEP = 8 };
-
 const char *miss_text(Miss miss) {
     static const char *const texts[] = {
         [MISS_CLASS] = "is missing",

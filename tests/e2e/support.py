@@ -12,7 +12,8 @@ SOURCE = Path(os.environ.get("SOURCE_DIR", Path(__file__).resolve().parents[2]))
 BUILD = Path(os.environ.get("BUILD_DIR", SOURCE / "build")).resolve()
 SHARED = Path(os.environ.get("DEXOPTD_SHARED", SOURCE.parent / "shared")).resolve()
 KITKAT = SHARED / "corpus/kitkat"
-SANITIZERS = set(re.findall("address|thread", os.environ.get("SANITIZE", "")))
+BUILD_FLAGS = os.environ.get("BUILD_FLAGS", "")
+SANITIZERS = set(re.findall("address|thread", "".join(re.findall(r"-fsanitize=\S+", BUILD_FLAGS))))
 SKIPPED = 77  # automake's exit status for a skipped test
 
 

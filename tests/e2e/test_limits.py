@@ -6,14 +6,15 @@ import zlib
 
 import example
 import support
-from generated import dexfile, extremes
+from generated import dexfile, extremes, mutants
 
 MIB = 1 << 20
+QUICKENED = 2  # in the third byte of a class's flags
 VERIFIER_WORK, LINKER_WORK = "verifier's limit on the work", "linker's limit on the work"
 
 
 def confine():
-    if not support.SANITIZERS:
+    if not support.SANITIZERS and "-O0" not in support.BUILD_FLAGS:
         resource.setrlimit(resource.RLIMIT_AS, (1024 * MIB, 1024 * MIB))
         resource.setrlimit(resource.RLIMIT_CPU, (5, 5))
 
@@ -91,6 +92,9 @@ class Limits(example.Case):
         self.assert_all_verified(extremes.listed_interfaces(1000, 300))
         self.assert_refused(extremes.listed_interfaces(4200, 4200), "limit of 16777216 entries")
 
+    def test_long_names_of_supertypes(self):
+        self.assert_refused(extremes.listed_interfaces(1000, 1000, 10000)[::-1], LINKER_WORK)
+
     def test_collisions_of_names(self):
         self.assert_all_verified(extremes.colliding_class_names(10))
         self.assert_refused(extremes.colliding_class_names(15), "class names collide")
@@ -121,6 +125,17 @@ class Limits(example.Case):
         self.assert_refused(extremes.shared_dead_code(5000, 200000), VERIFIER_WORK)
         self.assert_refused(extremes.shared_dead_code(5000, 200000), LINKER_WORK, flags="v=n,o=a")
         self.assert_refused(extremes.shared_maps(20000, 30000), VERIFIER_WORK)
+
+    def test_shared_code_in_an_odex(self):
+        self.ctl("preopt", self.root)
+        self.optimize(extremes.shared_dead_code(20000, 200000), 0, flags="v=n,o=n")
+        odex = example.Odex(self.out)
+        dex = bytearray(odex.dex)
+        dex[mutants.class_defs(dex)[0] + 6] |= QUICKENED
+        odex.overwrite(40, dexfile.mend_checksum(dex))
+        done = self.ctl("deodex", self.out, "-o", self.scratch / "out.dex", "--root", self.root, status=1,
+                        preexec_fn=confine)
+        self.assertIn(LINKER_WORK, done.stderr)
 
     def test_searches_of_a_deep_hierarchy(self):
         for make, real, hostile in ((extremes.deep_joins, (200, 100, 1000), (8000, 2000, 10000)),
