@@ -5,12 +5,12 @@
 # the last digit. So both are unpacked into a sysroot, and only binutils is installed.
 # shellcheck disable=SC2034,SC2154
 
-# choose_target NAME: sets arch (Debian's name), triplet, emulator, and the folders of the build.
+# choose_target NAME: sets arch (Debian's name), triplet, emulator, loader, and the folders of the build.
 choose_target() {
     case $1 in
-    arm) arch=armhf triplet=arm-linux-gnueabihf emulator=qemu-arm ;;
-    x86) arch=i386 triplet=i686-linux-gnu emulator=qemu-i386 ;;
-    s390x) arch=s390x triplet=s390x-linux-gnu emulator=qemu-s390x ;;
+    arm) arch=armhf triplet=arm-linux-gnueabihf emulator=qemu-arm loader=ld-linux-armhf.so.3 ;;
+    x86) arch=i386 triplet=i686-linux-gnu emulator=qemu-i386 loader=ld-linux.so.2 ;;
+    s390x) arch=s390x triplet=s390x-linux-gnu emulator=qemu-s390x loader=ld64.so.1 ;;
     *) echo "$0: unknown target '$1': use arm, x86 or s390x" >&2 && exit 2 ;;
     esac
     work=${CROSS_DIR:-$PWD/build-cross}/$1
