@@ -5,7 +5,7 @@ library_packages=(libc6-dev libdeflate-dev libssl-dev libzip-dev libsystemd-dev 
     libjson-c-dev libcmocka-dev)
 build_packages=("${library_packages[@]}" gcc make autoconf automake pkg-config python3 libsmali-java
     default-jre-headless zip systemd)
-test_packages=(androguard bash-completion dbus-daemon dexlist mandoc strace)
+test_packages=(androguard bash-completion dbus-daemon dexlist mandoc procps strace)
 lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy mandoc)
 
 install_missing() {
