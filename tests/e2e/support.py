@@ -8,7 +8,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-SOURCE = Path(os.environ.get("SOURCE_DIR", Path(__file__).resolve().parents[2]))
+SOURCE = Path(os.environ.get("SOURCE_DIR", Path(__file__).resolve().parents[2])).resolve()
 BUILD = Path(os.environ.get("BUILD_DIR", SOURCE / "build")).resolve()
 SHARED = Path(os.environ.get("DEXOPTD_SHARED", SOURCE.parent / "shared")).resolve()
 KITKAT = SHARED / "corpus/kitkat"
