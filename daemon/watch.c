@@ -78,11 +78,24 @@ static void attach(const Watch *watch, Folder *folder) {
     }
 }
 
-/* No write will follow the making of a link. */
+/*
+ * No write will follow the making of a link. A hard link whose first name is gone already shows in its times:
+ * a write sets both, and linking only one.
+ */
 static bool is_link(const Root *root, const char *path) {
     struct stat status;
 
-    return root_stat(root, path, O_NOFOLLOW, &status) && (S_ISLNK(status.st_mode) || status.st_nlink > 1);
+    if (!root_stat(root, path, O_NOFOLLOW, &status))
+        return false;
+    bool changed_since_write =
+        status.st_ctim.tv_sec != status.st_mtim.tv_sec || status.st_ctim.tv_nsec != status.st_mtim.tv_nsec;
+    return S_ISLNK(status.st_mode) || status.st_nlink > 1 || (status.st_size > 0 && changed_since_write);
+}
+
+/* A sibling may belong to any extension, or to a boot jar. A file of O_TMPFILE is closed as "#INODE". */
+static bool hides_its_source(const struct inotify_event *event) {
+    return (text_ends_with(event->name, ".odex") && !(event->mask & IN_CREATE)) ||
+           (event->name[0] == '#' && event->mask & IN_CLOSE_WRITE);
 }
 
 static void on_file(const Watch *watch, const Folder *folder, const struct inotify_event *event) {
@@ -90,8 +103,7 @@ static void on_file(const Watch *watch, const Folder *folder, const struct inoti
     char path[PATH_MAX + NAME_MAX];
     Error error;
 
-    /* A sibling may belong to any extension, or to a boot jar. */
-    if (text_ends_with(event->name, ".odex") && !(event->mask & IN_CREATE))
+    if (hides_its_source(event))
         scan_request(daemon->scan);
     /* From Android 5 the package manager moves a whole folder into place. */
     snprintf(path, sizeof path, "%s/%s%s", folder->path, event->name,

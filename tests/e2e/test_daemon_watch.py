@@ -48,6 +48,29 @@ class Watches(DaemonCase):
         expected = sorted(self.entry(path).name for path in (CORE, FRAMEWORK, "/data/app/b.apk", "/data/app/hard.apk"))
         wait_for(lambda: self.cache() == expected)
 
+    def test_an_app_that_is_linked_into_place_and_has_no_other_name_is_noticed(self):
+        self.start_and_finish_scan()
+        draft = self.host(self.add_app("draft"))
+        os.utime(draft, (1, 1))
+        self.daemon.send_signal(signal.SIGSTOP)
+        os.link(draft, self.host("/data/app/moved.apk"))
+        draft.unlink()
+        self.daemon.send_signal(signal.SIGCONT)
+        self.wait_for_entry("/data/app/moved.apk")
+
+    def test_an_app_that_was_opened_without_a_name_is_noticed(self):
+        self.start_and_finish_scan()
+        folder = os.open(self.host("/data/app"), os.O_RDONLY)
+        self.addCleanup(os.close, folder)
+        try:
+            nameless = os.open(".", os.O_TMPFILE | os.O_WRONLY, 0o644, dir_fd=folder)
+        except OSError:
+            self.skipTest("the file system has no O_TMPFILE")
+        with open(nameless, "wb") as file:
+            os.link(f"/proc/self/fd/{nameless}", "nameless.apk", dst_dir_fd=folder)
+            file.write(self.host("/system/app/Hello.apk").read_bytes())
+        self.wait_for_entry("/data/app/nameless.apk")
+
     def test_a_restart_catches_up_and_touches_nothing_else(self):
         self.start()
         for path in (self.add_app("kept.apk"), self.add_app("gone.apk"), "/system/app/Hello.apk"):
