@@ -1,13 +1,14 @@
 #include "cache/fresh.h"
 
 #include <errno.h>
+#include <libdeflate.h>
 
 #include "base/io.h"
 #include "base/text.h"
 #include "cache/boot.h"
 #include "cache/message.h"
 
-enum { CHUNK_HEADER_SIZE = 8, DEPENDENCY_HEAD_SIZE = 16 };
+enum { CHUNK_HEADER_SIZE = 8, DEPENDENCY_HEAD_SIZE = 16, PIECE_SIZE = 32 * KIB };
 
 void freshness_set(Freshness *freshness, OdexState state, const char *format, ...) {
     va_list arguments;
@@ -108,13 +109,18 @@ static bool check_both_ends(int fd, const OdexHeader *header, Error *error) {
     return load_u32(end) == CHUNK_END || error_refuse(error, "the end of the ODEX is damaged");
 }
 
-static bool check_file(Freshness *freshness, int fd, const Boot *boot, size_t n_boot, Error *error) {
+static bool read_header(int fd, OdexHeader *header, Error *error) {
     uint8_t start[ODEX_HEADER_SIZE];
+
+    return read_part(fd, start, sizeof start, 0, error) &&
+           odex_read_header((Bytes){start, sizeof start}, header, error);
+}
+
+static bool check_file(Freshness *freshness, int fd, const Boot *boot, size_t n_boot, Error *error) {
     OdexHeader header;
     Dependencies dependencies;
 
-    if (!read_part(fd, start, sizeof start, 0, error) ||
-        !odex_read_header((Bytes){start, sizeof start}, &header, error))
+    if (!read_header(fd, &header, error))
         return false;
     if (header.dependencies_size > MAX_BOOT_ELEMENTS * PATH_MAX)
         return error_refuse(error, "the dependency table is damaged");
@@ -137,6 +143,43 @@ void fresh_check_place(Freshness *freshness, const Place *place, const Boot *boo
     if (fd < 0)
         freshness_from_errno(freshness, errno);
     else if (!check_file(freshness, fd, boot, n_boot, &error))
+        freshness_set(freshness, ODEX_DAMAGED, "%s", error.message);
+}
+
+static bool check_sum(int fd, uint64_t start, uint64_t end, uint32_t stored, Error *error) {
+    uint8_t piece[PIECE_SIZE];
+    uint32_t sum = 1;
+
+    for (uint64_t at = start; at < end; at += sizeof piece) {
+        size_t size = (size_t)MIN(end - at, sizeof piece);
+        if (!read_part(fd, piece, size, at, error))
+            return false;
+        sum = libdeflate_adler32(sum, piece, size);
+    }
+    return sum == stored || error_refuse(error, "the ODEX is damaged: a checksum is wrong");
+}
+
+static bool check_sums(int fd, Error *error) {
+    uint8_t dex[DEX_SIGNATURE_AT];
+    OdexHeader header;
+
+    if (!read_header(fd, &header, error) || !read_part(fd, dex, sizeof dex, header.dex_offset, error))
+        return false;
+    uint64_t dex_at = header.dex_offset, end = (uint64_t)header.chunks_offset + header.chunks_size;
+    return check_sum(fd, dex_at + sizeof dex, dex_at + header.dex_size, load_u32(dex + DEX_CHECKSUM_AT),
+                     error) &&
+           check_sum(fd, header.dependencies_offset, end, header.checksum, error);
+}
+
+void fresh_check_sums(Freshness *freshness, const Place *place) {
+    Error error;
+
+    if (freshness->state != ODEX_FRESH)
+        return;
+    AUTO_CLOSE int fd = place_open(place);
+    if (fd < 0)
+        freshness_from_errno(freshness, errno);
+    else if (!check_sums(fd, &error))
         freshness_set(freshness, ODEX_DAMAGED, "%s", error.message);
 }
 

@@ -25,7 +25,13 @@ typedef struct Freshness {
  */
 void fresh_check_place(Freshness *freshness, const Place *place, const Boot *boot, size_t n_boot);
 
-/* The same for a table that has been read. */
+/*
+ * Goes on from fresh_check_place to both checksums, which the VM never tests: a state of ODEX_FRESH stays
+ * only if they are right. Reads the whole file.
+ */
+void fresh_check_sums(Freshness *freshness, const Place *place);
+
+/* As fresh_check_place, for a table that has been read. */
 void fresh_check_dependencies(Freshness *freshness, Dependencies dependencies, const Boot *boot,
                               size_t n_boot);
 

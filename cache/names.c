@@ -32,19 +32,26 @@ bool name_is_archive(const char *path) {
     return text_ends_with(path, ".apk") || text_ends_with(path, ".jar") || text_ends_with(path, ".zip");
 }
 
-bool name_has_sibling(const Root *root, const char *source) {
-    char path[PATH_MAX];
+static bool is_file(const Root *root, const char *path) {
     struct stat status;
 
-    return name_of_sibling(source, path) && root_stat(root, path, O_NOFOLLOW, &status);
+    return root_stat(root, path, O_NOFOLLOW, &status) && !S_ISDIR(status.st_mode);
+}
+
+bool name_has_sibling(const Root *root, const char *source) {
+    char path[PATH_MAX];
+
+    return name_of_sibling(source, path) && is_file(root, path);
+}
+
+bool name_has_entry(const Root *root, const char *source) {
+    char path[sizeof CACHE_FOLDER + NAME_MAX + 1] = CACHE_FOLDER "/";
+    Error ignored;
+
+    return name_of_entry(source, source_kind_of(source), path + sizeof CACHE_FOLDER, &ignored) &&
+           is_file(root, path);
 }
 
 bool name_has_odex(const Root *root, const char *source) {
-    char path[sizeof CACHE_FOLDER + NAME_MAX + 1] = CACHE_FOLDER "/";
-    struct stat status;
-    Error ignored;
-
-    return (name_of_entry(source, source_kind_of(source), path + sizeof CACHE_FOLDER, &ignored) &&
-            root_stat(root, path, O_NOFOLLOW, &status)) ||
-           name_has_sibling(root, source);
+    return name_has_entry(root, source) || name_has_sibling(root, source);
 }

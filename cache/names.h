@@ -20,5 +20,6 @@ bool name_is_archive(const char *path);
 /* Whether any file, fresh or not, has the name of the source's sibling. */
 bool name_has_sibling(const Root *root, const char *source);
 
-/* The same for its sibling or its cache entry. */
+/* The same for its cache entry, and for either. */
+bool name_has_entry(const Root *root, const char *source);
 bool name_has_odex(const Root *root, const char *source);

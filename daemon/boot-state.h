@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/daemon.h"
+#include "daemon/stamps.h"
 #include "daemon/worker/template.h"
 
 /* Starts zeroed. Running jobs read it, so it may be changed only while there are none. */
@@ -13,6 +14,7 @@ typedef struct BootState {
 
     Boot boot;
     Template template;
+    Stamps stamps; /* as this system reads archives; running jobs add to them */
 } BootState;
 
 /* Opens nothing yet. */

@@ -22,11 +22,21 @@ static void check_sibling(Product *product, Witness *witness) {
         fresh_check_place(&product->sibling, &place, product->boot, product->order.n_boot);
 }
 
-/* The package manager asks for an app's entry whatever its sibling, but never for a boot jar's. */
+/*
+ * The package manager asks for an app's entry whatever its sibling, so one that exists is kept fresh too. It
+ * never asks for a boot jar's.
+ */
 static bool sibling_serves(const Product *product) {
     bool is_open_boot_element = product->order.n_boot < product->boot->n_open;
 
-    return product->sibling.state == ODEX_FRESH && (is_open_boot_element || !product->request->wants_entry);
+    return product->sibling.state == ODEX_FRESH &&
+           (is_open_boot_element || !(product->request->wants_entry ||
+                                      name_has_entry(&product->boot->system->root, product->request->path)));
+}
+
+/* Not for a watch, whose scan would read the whole cache at each start. */
+static bool wants_sums_checked(const JobRequest *request) {
+    return request->wants_entry || request->as_archive || request->reason == REASON_BACKGROUND;
 }
 
 bool product_plan(Product *product, Witness *witness, Error *error) {
@@ -46,6 +56,8 @@ bool product_plan(Product *product, Witness *witness, Error *error) {
         return false;
     witness_note(witness, &boot->system->root, product->place.path);
     fresh_check_place(&product->entry, &product->place, boot, order->n_boot);
+    if (wants_sums_checked(product->request))
+        fresh_check_sums(&product->entry, &product->place);
     order->has_present = product->entry.state == ODEX_FRESH;
     order->present = product->entry.stamp;
     return true;

@@ -152,12 +152,18 @@ static bool judge_stripped(Attempt *attempt, Error *error) {
     return settle_failure(attempt, error);
 }
 
-static bool ask_worker(Attempt *attempt, Error *error) {
+/* Only a worker reads the source, unless one has read this very file before. */
+static bool update_entry(Attempt *attempt, Error *error) {
     Run *run = attempt->run;
     WorkerCall call = {attempt->product.order, attempt->source_fd, run->patience,
                        MAX_PRODUCT_SIZE,       take_output,        attempt};
     Reply reply;
 
+    StampKey key = stamp_key(attempt->source_fd, call.order.kind);
+    if (call.order.has_present && stamps_confirm(&run->boot->stamps, key, call.order.present)) {
+        run->stamp = call.order.present;
+        return keep_entry(attempt, error);
+    }
     call.order.n_threads = run->n_threads;
     call.order.idle_priority = run->job.request.reason == REASON_BACKGROUND;
     CallEnd end = worker_call(&run->boot->template, &call, &reply, error);
@@ -169,6 +175,7 @@ static bool ask_worker(Attempt *attempt, Error *error) {
     run->stamp = reply.stamp;
     if (reply.type == REPLY_NO_CODE)
         return judge_stripped(attempt, error);
+    stamps_remember(&run->boot->stamps, key, reply.stamp);
     return reply.type == REPLY_FRESH ? keep_entry(attempt, error) : commit(attempt, &reply, error);
 }
 
@@ -219,7 +226,7 @@ static bool make_attempt(Attempt *attempt, Error *error) {
     /* Passes take the time of last access for the time of last use. Refused unless we own the file. */
     if (request->reason == REASON_BACKGROUND)
         (void)fcntl(attempt->source_fd, F_SETFL, O_NOATIME);
-    return product_needs_worker(&attempt->product) ? ask_worker(attempt, error)
+    return product_needs_worker(&attempt->product) ? update_entry(attempt, error)
                                                    : keep_sibling(attempt, error);
 }
 

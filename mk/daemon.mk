@@ -10,7 +10,7 @@ libdexoptd_a_SOURCES += \
 	daemon/watch.h daemon/witness.c daemon/witness.h daemon/worker/call.c daemon/worker/call.h \
 	daemon/worker/channel.c daemon/worker/channel.h daemon/worker/child.c daemon/worker/child.h \
 	daemon/worker/sandbox.c daemon/worker/sandbox.h daemon/worker/template.c daemon/worker/template.h \
-	daemon/worker/warm.c daemon/worker/warm.h \
+	daemon/worker/warm.c daemon/worker/warm.h daemon/stamps.c daemon/stamps.h \
 	ipc/control.c ipc/control.h ipc/record.c ipc/record.h
 
 sbin_PROGRAMS += dexoptd

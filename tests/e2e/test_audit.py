@@ -62,6 +62,11 @@ class Quick(AuditCase):
         self.pack("/system/framework/framework-res.apk", b"")
         self.audit({}, notes={APP: "pending"})
 
+    def test_a_folder_does_not_pass_for_an_entry(self):
+        self.entry(APP).unlink()
+        self.entry(APP).mkdir()
+        self.audit({}, notes={APP: "pending"})
+
     def test_each_damage_is_corrupt_and_is_repaired(self):
         whole = self.whole
         _, size, table, _, chunks = struct.unpack_from("<5I", whole, 8)

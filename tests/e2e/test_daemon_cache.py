@@ -79,6 +79,26 @@ class Freshness(DaemonCase):
         self.entry(self.app).unlink()
         self.expect(self.app, "failed", "classes.dex")
 
+    def test_an_entry_with_a_wrong_checksum_is_rebuilt(self):
+        good = self.entry(self.app).read_bytes()
+        for at in (200, len(good) - 20):  # in the DEX, and in the chunks
+            self.entry(self.app).write_bytes(good[:at] + bytes([good[at] ^ 1]) + good[at + 1:])
+            self.expect(self.app, "built", "checksum")
+            self.assertEqual(self.entry(self.app).read_bytes(), good)
+
+    def test_an_unchanged_source_needs_no_worker_until_it_is_written_in_place(self):
+        def spares_the_worker():
+            before = self.spare_worker()
+            self.expect(self.app, "fresh")
+            return self.spare_worker() == before
+
+        wait_for(spares_the_worker)
+        before = self.host(self.app).stat()
+        self.add_app(year=2015)
+        os.utime(self.host(self.app), ns=(before.st_atime_ns, before.st_mtime_ns))
+        self.assertEqual(self.host(self.app).stat().st_size, before.st_size)
+        self.expect(self.app, "built", "time")
+
     def test_a_new_source_time_or_crc_is_noticed(self):
         self.add_app(year=2015)
         self.expect(self.app, "built", "time")
@@ -150,7 +170,7 @@ class Freshness(DaemonCase):
         waiter = self.connect()
         waiter.send("Submit", "assb", [self.app], "manual", True)
         wait_for(lambda: self.queue() == [(self.app, "running")])
-        self.add_app(year=2016)  # so what the job has made is void
+        self.host(self.add_app("next", 2016)).rename(self.host(self.app))  # so what the job has made is void
         with self.entry(self.app).open("rb") as mapped:
             lock.close()
             self.assertEqual(waiter.reply()[0]["state"], "built")

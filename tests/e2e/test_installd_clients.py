@@ -28,6 +28,31 @@ class Clients(InstalldCase):
             self.install("a")
         self.assertEqual([waiting.reply(), waiting.reply()], ["0", "0"])
 
+    def test_a_long_walk_holds_up_no_other_client(self):
+        cache, walker = self.install("big") / "cache", self.connect()
+        seed = write(self.scratch / "seed")
+
+        def is_answered_in_mid_walk():
+            cache.mkdir(exist_ok=True)
+            for number in range(5000):
+                os.link(seed, cache / str(number))
+            walker.send("rmcache big 0")
+            wait_for(lambda: seed.stat().st_nlink <= 5000)
+            self.expect("rmcache absent 0", "-2")
+            was_walking = seed.stat().st_nlink > 1
+            self.assertEqual(walker.reply(), "0")
+            return was_walking
+
+        wait_for(is_answered_in_mid_walk)
+
+    def test_dexopt_mends_an_entry_that_looks_fresh_and_is_damaged(self):
+        entry = self.add_app()
+        self.expect("dexopt /data/app/a.apk 50050 1")
+        good = entry.read_bytes()
+        entry.write_bytes(good[:200] + bytes(100) + good[300:])
+        self.expect("dexopt /data/app/a.apk 50050 1")
+        self.assertEqual(entry.read_bytes(), good)
+
     def test_a_client_that_reads_no_replies_is_stalled_and_loses_none(self):
         greedy, ping, sent = self.connect(), frame("ping"), 0
         greedy.link.settimeout(0.5)
