@@ -16,6 +16,7 @@
 #define LONGEST_WAIT_USEC (600 * USEC_PER_SECOND)
 /* By then the kernel's ten-second average has forgotten our work. */
 #define REST_USEC (30 * USEC_PER_SECOND)
+#define FIRST_GRACE_USEC (USEC_PER_SECOND / 2)
 
 enum { MAX_RETRY_DOUBLINGS = 5 };
 
@@ -47,7 +48,8 @@ struct Background {
     Sweep *sweep;
     PassCounts counts;
     bool ignores_conditions;
-    size_t cleared_position; /* where the load was found to be our own, plus one */
+    size_t cleared_position;    /* where the load was found to be our own, plus one */
+    uint64_t grace, grace_ends; /* how long the work there may go on under load */
     uint64_t rested_at;
     unsigned n_holds;
     Condition held_by;
@@ -169,11 +171,25 @@ static void hold_pass(Background *background) {
     tell_waiters(background, &(PassResult){PASS_HELD, condition, background->held_why.message, counts});
 }
 
+/* Work that is interrupted starts again, so its grace doubles until it is enough to finish. */
+static void grant_grace(Background *background) {
+    size_t position = sweep_position(background->sweep) + 1;
+
+    background->grace = position == background->cleared_position ? 2 * background->grace : FIRST_GRACE_USEC;
+    background->grace_ends = timer_now() + background->grace;
+    background->cleared_position = position;
+}
+
+static bool has_grace(const Background *background) {
+    return background->cleared_position == sweep_position(background->sweep) + 1 &&
+           timer_now() < background->grace_ends;
+}
+
 static void run_pass(Background *background) {
     Error error = {0};
 
     if (background->sweep && background->phase == PHASE_CHECKING)
-        background->cleared_position = sweep_position(background->sweep) + 1;
+        grant_grace(background);
     if (!background->sweep)
         background->sweep =
             sweep_new(background->daemon, &background->counts, on_sweep_ended, background, &error);
@@ -196,14 +212,14 @@ static void check_conditions(void *context) {
 
 /*
  * Load that shows while the pass works may be its own, so the pass pauses and the load is measured again.
- * If it is gone, the file that was interrupted may then run to its end; else a large one would never finish.
+ * If it is gone, the file that was interrupted is spared for a while; else a large one would never finish.
  */
 static void on_conditions_checked(void *context) {
     Background *background = context;
     Condition unmet = background->ignores_conditions ? CONDITION_NONE : background->sensors.unmet;
     bool may_be_ours = unmet == CONDITION_LOAD && background->phase == PHASE_RUNNING;
 
-    if (!unmet || (may_be_ours && background->cleared_position == sweep_position(background->sweep) + 1)) {
+    if (!unmet || (may_be_ours && has_grace(background))) {
         run_pass(background);
     } else if (may_be_ours) {
         log_debug("background: pausing to tell our own load from that of others");

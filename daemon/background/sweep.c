@@ -90,10 +90,9 @@ static void record_failure(Sweep *sweep, uint64_t fingerprint) {
     sweep->history_changed = true;
 }
 
-/* A full disk says nothing about the file. */
+/* A system call that failed, as on a full disk or a closed cache, says nothing about the file. */
 static bool is_fault_of_file(const Job *job) {
-    return job->state == JOB_FAILED && job->error.errnum != ENOSPC && job->error.errnum != EDQUOT &&
-           job->error.errnum != EROFS;
+    return job->state == JOB_FAILED && (job->error.kind == ERROR_INPUT || !job->error.errnum);
 }
 
 static void on_job_done(Ticket *ticket, const Job *job) {

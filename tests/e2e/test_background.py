@@ -198,7 +198,7 @@ class Interruptions(PassCase):
         self.assertEqual(self.answer_of(self.request)["outcome"], "complete")
         self.assertEqual(self.held_by(), "")
 
-    def test_load_that_stays_when_the_pass_pauses_holds_it(self):
+    def keep_up_pressure(self):
         done = threading.Event()
 
         def press():
@@ -209,6 +209,19 @@ class Interruptions(PassCase):
         thread.start()
         self.addCleanup(thread.join)
         self.addCleanup(done.set)
+
+    def test_load_that_stays_when_the_pass_pauses_holds_it(self):
+        self.keep_up_pressure()
+        self.assertEqual(self.answer_of(self.request)["condition"], "load")
+
+    def test_load_that_comes_after_a_pause_holds_the_pass_at_the_same_file(self):
+        def running_jobs():
+            return [job["id"] for job in self.control("status")["queue"] if job["path"] == "/data/app/a.apk"]
+
+        first = running_jobs()
+        self.set_pressure("cpu", total=10**9)
+        wait_for(lambda: running_jobs() not in (first, []))
+        self.keep_up_pressure()
         self.assertEqual(self.answer_of(self.request)["condition"], "load")
 
     def test_a_request_during_a_pass_gets_the_apps_that_came_since(self):
@@ -253,6 +266,17 @@ class Work(PassCase):
         self.assertEqual([answer[key] for key in ("optimized", "pruned")], [0, 1])
         self.assertEqual([kept.stat().st_ino, orphan.exists()], [before.st_ino, False])
 
+    def test_a_pass_mends_a_damaged_entry_even_beside_a_good_sibling(self):
+        entry = self.add_app()
+        self.serve()
+        self.control("background")
+        good = entry.read_bytes()
+        (self.data / "app/a.odex").write_bytes(good)
+        for damaged in (good[:-8], good[:200] + bytes(100) + good[300:]):
+            entry.write_bytes(damaged)
+            self.assertEqual(self.control("background")["optimized"], 1)
+            self.assertEqual(entry.read_bytes(), good)
+
     def test_the_timer_starts_a_pass_only_when_enabled(self):
         entry = self.add_app()
         self.serve(interval="1s")
@@ -276,6 +300,15 @@ class Work(PassCase):
                        lambda: state.write_text("dexoptd background 2\n")):
             change()
             self.assertEqual([self.failures(), self.failures()], [(1, 0), (0, 1)])
+
+    def test_trouble_with_the_cache_does_not_count_against_a_file(self):
+        entry = self.add_app()
+        write(entry / "in-the-way")
+        self.serve()
+        self.assertEqual(self.failures(), (1, 0))
+        shutil.rmtree(entry)
+        self.assertEqual(self.failures(), (0, 0))
+        self.assertTrue(entry.is_file())
 
     def test_a_failed_file_is_tried_again_when_its_wait_is_over(self):
         write(self.data / "app/bad.apk")
