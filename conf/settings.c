@@ -82,15 +82,18 @@ static char *read_line(char *out, int size, void *context) {
     parser->line = take_line(parser);
     parser->line_number = parser->n_lines_read;
     join_lines(parser, parser->line);
+    parser->line = plain_text_trim(parser->line); /* inih would take an indented line for more of a value */
     snprintf(out, (size_t)size, "%.*s\n", size - 3, parser->line);
     return out;
 }
 
 static int on_key(void *context, const char *section, const char *name, const char *start_of_value UNUSED) {
     Parser *parser = context;
-    char *value = plain_text_trim(strpbrk(parser->line, "=:") + 1);
+    char *separator = strpbrk(parser->line, "=:");
 
-    if (!keys_assign(parser->settings, section, name, value, parser->error))
+    if (!separator)
+        return false;
+    if (!keys_assign(parser->settings, section, name, plain_text_trim(separator + 1), parser->error))
         parser->failed_line = parser->line_number;
     return !parser->failed_line;
 }

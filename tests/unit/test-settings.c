@@ -95,6 +95,14 @@ TEST(wide_encodings_are_read_with_or_without_a_mark) {
     }
 }
 
+TEST(a_lone_backslash_does_not_continue_the_key_before_it) {
+    AUTO_SETTINGS settings = parse("[system]\nroot = /a\n\\\narch = x86\n");
+
+    assert_string_equal(settings.system.root, "/a");
+    assert_string_equal(settings.system.arch, "x86");
+    assert_refused("[system]\nroot = /a\n\\\nword\n", "test.conf:3: this line is not");
+}
+
 TEST(a_line_may_be_far_longer_than_inihs_buffer) {
     CLEANUP(buffer_free) Buffer text = {0};
 
@@ -223,6 +231,7 @@ int main(void) {
         cmocka_unit_test(with_no_settings_the_daemon_does_only_what_it_is_asked),
         cmocka_unit_test(case_spaces_quotes_and_comments_change_nothing),
         cmocka_unit_test(wide_encodings_are_read_with_or_without_a_mark),
+        cmocka_unit_test(a_lone_backslash_does_not_continue_the_key_before_it),
         cmocka_unit_test(a_line_may_be_far_longer_than_inihs_buffer),
         cmocka_unit_test(a_list_goes_on_after_a_backslash_or_when_indented),
         cmocka_unit_test(folders_add_up_until_an_empty_value_clears_them),
