@@ -296,7 +296,8 @@ EXTRA_DIST += bench/chart bench/run bench/scaling bench/timing.py bench/works.py
 
 # `make bench BENCH_FLAGS='--reference ROOT'` also times Android's own programs.
 .PHONY: bench
-bench: all bench/floor bench/meter
+bench: all
+	$(MAKE) $(AM_MAKEFLAGS) bench/floor bench/meter
 	$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/bench/run $(BENCH_FLAGS)
 	$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/bench/scaling
 
