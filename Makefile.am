@@ -29,6 +29,7 @@ libdexoptd_a_SOURCES += \
 	optimizer/check/check-ids.c optimizer/check/check.c optimizer/check/check.h optimizer/check/names.c \
 	optimizer/check/names.h optimizer/check/section.h
 libdexoptd_a_SOURCES += \
+	optimizer/deodex/alternatives.c optimizer/deodex/alternatives.h \
 	optimizer/deodex/candidates.c optimizer/deodex/candidates.h optimizer/deodex/deodex.c optimizer/deodex/deodex.h \
 	optimizer/deodex/infer.c optimizer/deodex/lossless.c optimizer/deodex/restorer.h optimizer/deodex/search.c \
 	optimizer/deodex/witness.c optimizer/deodex/witness.h

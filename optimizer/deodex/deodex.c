@@ -13,6 +13,7 @@ static void restorer_free(Restorer *restorer) {
     verifier_free(&restorer->verifier);
     linker_free(&restorer->linker);
     buffer_free(&restorer->sites);
+    buffer_free(&restorer->spellings);
     buffer_free(&restorer->locals);
 }
 
@@ -39,10 +40,9 @@ uint32_t site_word(const Restorer *restorer, const Site *site, const Candidate *
            plain_instruction(&restorer->dex, &site->quickened, choice)->code;
 }
 
-void site_write(Restorer *restorer, Site *site, Candidate *choice) {
-    store_u32(restorer->bytes.data + site->offset, site_word(restorer, site, choice));
-    choice->n_uses++;
-    site->choice = choice;
+static void write_choice(Restorer *restorer, const Site *site) {
+    store_u32(restorer->bytes.data + site->offset, site_word(restorer, site, site->choice));
+    site->choice->n_uses++;
 }
 
 /* `class` is NULL if it does not link, and so cannot have been quickened against these boot classes. */
@@ -55,7 +55,7 @@ static bool restore_method(Restorer *restorer, const Class *class, const ClassDa
     if (!linker_spend(&restorer->linker, code.n_units)) /* any number of methods may share this code */
         return true;
     undo_lossless_rewrites(restorer, class, method, &code);
-    if (restorer->sites.failed)
+    if (restorer->sites.failed || restorer->spellings.failed)
         return false;
     if (!class || restorer->first_site == restorer_count_sites(restorer))
         return true;
@@ -63,7 +63,7 @@ static bool restore_method(Restorer *restorer, const Class *class, const ClassDa
         return false;
     for (size_t i = restorer->first_site; i < restorer_count_sites(restorer); i++)
         if (restorer_sites(restorer)[i].choice)
-            site_write(restorer, &restorer_sites(restorer)[i], restorer_sites(restorer)[i].choice);
+            write_choice(restorer, &restorer_sites(restorer)[i]);
     return true;
 }
 

@@ -133,6 +133,7 @@ static Visit visit_declaring(WalkObserver *observer, Verifier *verifier, Insn *i
     Candidate *choice = next_candidate_above(&restorer->candidates, &site->quickened, &(TypeRef){type});
     if (choice && stands_for_same_member(restorer, site, choice))
         site->choice = choice;
+    site->is_declared = site->choice && site->choice->named == type;
     site->rival = find_rival(restorer, site);
     return apply_choice(restorer, site, insn);
 }

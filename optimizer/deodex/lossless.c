@@ -10,16 +10,22 @@ static void set_opcode(uint8_t *at, const Insn *insn, Opcode opcode) {
         at[0] = (uint8_t)opcode;
 }
 
+/* No compiler writes the instruction as it stands at `at`, but an assembler may. */
+static void keep_spelling(Restorer *restorer, const uint8_t *at) {
+    BUFFER_PUSH(&restorer->spellings, Spelling, (uint32_t)(at - restorer->bytes.data), load_u32(at));
+}
+
 /* Compilers use the range form only for a register that a list cannot name. */
-static void undo_object_init(const Restorer *restorer, uint8_t *at, const Insn *insn, const Code *code) {
-    if (insn_is_jumbo(insn))
-        set_opcode(at, insn, OP_INVOKE_DIRECT_RANGE);
-    else if (restorer->linker.scope.profile->has_direct_empty)
+static void undo_object_init(Restorer *restorer, uint8_t *at, const Insn *insn, const Code *code) {
+    if (!insn_is_jumbo(insn) && restorer->linker.scope.profile->has_direct_empty) {
         set_opcode(at, insn, OP_INVOKE_DIRECT);
-    else if (insn->a == 1 && (insn->b < LIST_REGISTERS || insn->b >= code->n_registers))
+        return;
+    }
+    set_opcode(at, insn, OP_INVOKE_DIRECT_RANGE);
+    if (!insn_is_jumbo(insn) && insn->a == 1 && (insn->b < LIST_REGISTERS || insn->b >= code->n_registers)) {
+        keep_spelling(restorer, at);
         store_u16(at, ONE_LISTED_REGISTER | OP_INVOKE_DIRECT);
-    else
-        set_opcode(at, insn, OP_INVOKE_DIRECT_RANGE);
+    }
 }
 
 static bool undo_inlining(const Restorer *restorer, uint8_t *at, const Insn *insn) {
@@ -47,6 +53,7 @@ static bool undo(Restorer *restorer, uint8_t *at, const Insn *insn, const Code *
         set_opcode(at, insn, OP_RETURN_VOID);
         return true;
     case RULE_IGET ... RULE_SPUT:
+        keep_spelling(restorer, at);
         set_opcode(at, insn,
                    plain_field_opcode(insn->info->rule,
                                       dex_descriptor(dex, dex_member_id(dex, DEX_FIELDS, insn->index).type)));

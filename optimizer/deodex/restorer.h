@@ -13,7 +13,13 @@ typedef struct Site {
     Candidate *choice;
     const Candidate *rival; /* the id for a wider type that another variable of the method has */
     bool is_reached;
+    bool is_declared; /* the choice names the declared type of the object */
 } Site;
+
+/* The first two units of an instruction that was restored one way, and could have been written another. */
+typedef struct Spelling {
+    uint32_t offset, word;
+} Spelling;
 
 typedef struct Restorer {
     WalkObserver observer; /* first, so that a visit can find the rest */
@@ -28,6 +34,7 @@ typedef struct Restorer {
 
     Buffer sites;      /* of all methods so far */
     size_t first_site; /* of the method at hand */
+    Buffer spellings;  /* of all methods so far */
     Buffer locals;     /* its variables that hold references, while declared types are in use */
 } Restorer;
 
@@ -48,9 +55,6 @@ bool infer_sites(Restorer *restorer, const Member *method, const Code *code);
 
 /* The first two units of the instruction with this id. */
 uint32_t site_word(const Restorer *restorer, const Site *site, const Candidate *choice);
-
-/* Writes the choice into the code, and counts the use of its id. */
-void site_write(Restorer *restorer, Site *site, Candidate *choice);
 
 /* Tries other choices until the DEX, whose Adler-32 is right, is the original. False if out of memory. */
 bool search_for_original(Restorer *restorer, uint32_t source_checksum);

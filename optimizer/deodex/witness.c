@@ -6,7 +6,8 @@
 
 /* Polynomials have the lowest power in the highest bit, as in the CRC's register. */
 #define CRC_POLYNOMIAL 0xedb88320u
-#define X_TO_THE(power) (0x80000000u >> (power))
+#define ONE 0x80000000u
+#define X_TO_THE_MINUS_8 0x6567cb95u
 
 static uint32_t multiply(uint32_t a, uint32_t b) {
     uint32_t product = 0;
@@ -18,9 +19,9 @@ static uint32_t multiply(uint32_t a, uint32_t b) {
     return product;
 }
 
-/* What changing these bits of the word at `offset` does to the CRC of the whole. */
-static uint32_t crc_effect(const Witness *witness, uint32_t offset, uint32_t changed_bits) {
-    size_t distance = witness->dex.size - offset;
+/* The bits of the Adler-32 field that move the CRC as these bits of the word at `offset` do. */
+static uint32_t move_to_adler_field(const Witness *witness, size_t offset, uint32_t changed_bits) {
+    size_t distance = offset - DEX_CHECKSUM_AT;
 
     for (size_t i = 0; i < ARRAY_SIZE(witness->powers); i++, distance /= ARRAY_SIZE(witness->powers[0]))
         changed_bits = multiply(changed_bits, witness->powers[i][distance % ARRAY_SIZE(witness->powers[0])]);
@@ -28,26 +29,24 @@ static uint32_t crc_effect(const Witness *witness, uint32_t offset, uint32_t cha
 }
 
 void witness_init(Witness *witness, Bytes dex, uint32_t source_checksum) {
-    uint32_t adler = load_u32(dex.data + DEX_CHECKSUM_AT), step = X_TO_THE(8);
+    uint32_t adler = load_u32(dex.data + DEX_CHECKSUM_AT), step = X_TO_THE_MINUS_8;
 
     witness->dex = dex;
     witness->source_checksum = source_checksum;
     for (size_t i = 0; i < ARRAY_SIZE(witness->powers); i++) {
-        uint32_t power = X_TO_THE(0);
+        uint32_t power = ONE;
         for (size_t j = 0; j < ARRAY_SIZE(witness->powers[0]); j++, power = multiply(power, step))
             witness->powers[i][j] = power;
         step = power;
     }
-    for (unsigned i = 0; i < 4; i++)
-        for (uint32_t byte = 0; byte < 256; byte++)
-            witness->of_adler_byte[i][byte] = crc_effect(witness, DEX_CHECKSUM_AT, byte << 8 * i);
-    uint32_t crc = libdeflate_crc32(0, dex.data, dex.size) ^ crc_effect(witness, DEX_CHECKSUM_AT, adler);
-    witness->present = (Effect){crc, adler & 0xffff, adler >> 16};
+    uint32_t difference = libdeflate_crc32(0, dex.data, dex.size) ^ source_checksum;
+    witness->present =
+        (Effect){adler ^ move_to_adler_field(witness, dex.size, difference), adler & 0xffff, adler >> 16};
 }
 
 Effect witness_effect(const Witness *witness, uint32_t offset, uint32_t word) {
     const uint8_t *old = witness->dex.data + offset;
-    Effect effect = {.crc = crc_effect(witness, offset, load_u32(old) ^ word)};
+    Effect effect = {.wanted = move_to_adler_field(witness, offset, load_u32(old) ^ word)};
 
     for (unsigned i = 0; i < 4; i++, word >>= 8) {
         uint32_t change = ((word & 0xff) + ADLER_MODULUS - old[i]) % ADLER_MODULUS;

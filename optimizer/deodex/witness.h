@@ -1,6 +1,9 @@
 /*
- * Tells in a few nanoseconds whether a set of changes would give a DEX the checksum of its source. A change
- * of four bytes moves the CRC-32 by exclusive or and the Adler-32 by addition, whatever else changes.
+ * Tells in a few nanoseconds whether a set of changes would give a DEX the checksum of its source.
+ *
+ * The source's CRC-32 covers the Adler-32 in the header, and whatever the other bytes are, just one value of
+ * that field gives it. A change of four bytes moves this wanted value by exclusive or, and the true Adler-32
+ * by addition, whatever else changes. In the original the two are equal.
  */
 #pragma once
 
@@ -9,15 +12,14 @@
 enum { ADLER_MODULUS = 65521 };
 
 typedef struct Effect {
-    uint32_t crc, adler_low, adler_high;
+    uint32_t wanted, adler_low, adler_high;
 } Effect;
 
 typedef struct Witness {
     Bytes dex;
     uint32_t source_checksum;
-    Effect present;                 /* the checksums as they are, the CRC with the Adler-32 field left out */
-    uint32_t powers[3][1 << 10];    /* of x^8, modulo the CRC's polynomial: a table for each ten bits */
-    uint32_t of_adler_byte[4][256]; /* the Adler-32 is itself part of what the CRC covers */
+    Effect present;              /* the values as they are */
+    uint32_t powers[3][1 << 10]; /* of x^-8, modulo the CRC's polynomial: a table for each ten bits */
 } Witness;
 
 /* The DEX holds its right Adler-32. */
@@ -31,15 +33,13 @@ static inline uint32_t adler_sum(uint32_t a, uint32_t b) {
 }
 
 static inline Effect effect_sum(Effect a, Effect b) {
-    return (Effect){a.crc ^ b.crc, adler_sum(a.adler_low, b.adler_low),
+    return (Effect){a.wanted ^ b.wanted, adler_sum(a.adler_low, b.adler_low),
                     adler_sum(a.adler_high, b.adler_high)};
 }
 
-/* `state` is `present` plus some effects. */
+/* `state` is `present` plus some effects. The checksum of a source that is a bare DEX is its Adler-32. */
 static inline bool witness_agrees(const Witness *witness, Effect state) {
-    uint32_t low = state.adler_low, high = state.adler_high;
-    uint32_t crc = state.crc ^ witness->of_adler_byte[0][low & 0xff] ^ witness->of_adler_byte[1][low >> 8] ^
-                   witness->of_adler_byte[2][high & 0xff] ^ witness->of_adler_byte[3][high >> 8];
+    uint32_t adler = state.adler_high << 16 | state.adler_low;
 
-    return crc == witness->source_checksum || (high << 16 | low) == witness->source_checksum;
+    return adler == state.wanted || adler == witness->source_checksum;
 }

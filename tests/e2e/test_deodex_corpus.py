@@ -11,7 +11,7 @@ from example import Odex
 
 CORPUS = support.SHARED / "corpus"
 OAT = CORPUS / "oat"
-LEAST_EXACT = {"froyo": 9, "gingerbread": 9, "ics": 10, "jellybean": 10, "kitkat": 61}
+LEAST_EXACT = {"froyo": 10, "gingerbread": 11, "ics": 12, "jellybean": 12, "kitkat": 63}
 CHECK_CAST = 0x1f
 
 
@@ -71,7 +71,7 @@ class Dalvik(CorpusCase):
         done = self.ctl("audit", "--deep", "--json", root, "--bootclasspath", support.boot_classpath(corpus),
                         "--flags", (corpus / "flags").read_text().strip())
         unproven = {note["path"].rsplit("/", 1)[1] for note in json.loads(done.stdout)["notes"]}
-        self.assertLessEqual(unproven, {"core.odex", "ext.odex", "ReleaseProbe.odex"})
+        self.assertLessEqual(unproven, {"ext.odex"})
 
     def test_the_release_is_told_from_the_odex_when_no_root_names_it(self):
         for name in LEAST_EXACT:
