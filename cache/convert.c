@@ -22,6 +22,7 @@ bool draft_read(Draft *draft, Source *source, const Target *target, unsigned n_t
 bool draft_optimize(Draft *draft, OptimizeRequest request, Converted *converted, Error *error) {
     converted->stamp = request.source = draft->stamp;
     converted->n_dex_files = draft->n_dex_files;
+    request.has_more_dex_files = draft->n_dex_files > 1;
     if (!optimize(&draft->input, &request, &draft->output, &converted->report, error))
         return false;
     converted->odex_size = (uint64_t)ODEX_HEADER_SIZE + draft->output.dex.size + draft->output.tail.size;

@@ -156,6 +156,7 @@ static bool prepare(ClassWork *work, Error *error) {
         return error_no_memory(error);
     for (Worker *worker = work->workers; worker < work->workers + work->n_threads; worker++) {
         verifier_init(&worker->verifier, &work->resolver, work->makes_maps);
+        worker->verifier.expects_more_classes |= work->has_more_dex_files;
         worker->quickener = (Quickener){
             .resolver = &work->resolver, .inlines = &work->inlines, .multiprocessor = work->multiprocessor};
     }

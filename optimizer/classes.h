@@ -21,7 +21,7 @@ typedef struct Worker {
 typedef struct ClassWork {
     Input *input;
     Report *report;
-    bool verifies, makes_maps, multiprocessor;
+    bool verifies, makes_maps, multiprocessor, has_more_dex_files;
     QuickenMode quicken;
     unsigned n_threads;
 

@@ -47,6 +47,7 @@ static ClassWork plan(Input *input, const OptimizeRequest *request, Report *repo
     return (ClassWork){.input = input,
                        .report = report,
                        .verifies = verifies,
+                       .has_more_dex_files = request->has_more_dex_files,
                        .makes_maps = flags.register_maps,
                        .multiprocessor = !flags.uniprocessor,
                        .quicken = verifies || flags.quicken == QUICKEN_ALL ? flags.quicken : QUICKEN_NONE,

@@ -29,6 +29,7 @@ typedef struct OptimizeRequest {
     BootPath *boot;
     size_t n_boot; /* the elements that the input sees and depends on: for a boot jar, those before it */
     bool is_boot_element;
+    bool has_more_dex_files; /* which may hold classes that this one misses; it changes only the findings */
     SourceStamp source;
     unsigned n_threads; /* 0 counts as 1 */
 

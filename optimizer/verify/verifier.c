@@ -13,6 +13,7 @@ void verifier_init(Verifier *verifier, Resolver *resolver, bool makes_maps) {
         .profile = profile,
         .set = {dalvik_opcodes, profile->has_jumbo},
         .makes_maps = makes_maps,
+        .expects_more_classes = resolver->linker->scope.is_boot_element,
         .work_allowed = MAX_VERIFY_WORK,
     };
     type_rules_init(&verifier->rules, profile);

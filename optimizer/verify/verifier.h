@@ -55,8 +55,9 @@ struct Verifier {
     const Dex *dex;
     const Profile *profile;
     InstructionSet set;
-    bool makes_maps; /* keeps a line at each GC point, which can change a verdict */
-    bool defers;     /* acts as the VM does at first use: goes on past a deferred failure */
+    bool makes_maps;           /* keeps a line at each GC point, which can change a verdict */
+    bool defers;               /* acts as the VM does at first use: goes on past a deferred failure */
+    bool expects_more_classes; /* the VM will also see later boot jars, or the app's further DEX files */
     WalkObserver *observer;
     TypeRules rules;
 

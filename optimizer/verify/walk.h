@@ -22,8 +22,8 @@ COLD bool unresolved_member(Verifier *verifier, Lookup lookup, uint32_t id, Miss
 COLD bool verifier_out_of_memory(Verifier *verifier);
 COLD bool verifier_past_limit(Verifier *verifier, const char *limit);
 
-/* A class that a boot jar misses is mostly in a later one, which the VM will see. An app's stays missing. */
-#define fail_for_missing_class(verifier) ((verifier)->linker->scope.is_boot_element ? defer : reject)
+/* For a missing class that makes the VM reject the method, unless it turns up by then. */
+#define fail_for_missing_class(verifier) ((verifier)->expects_more_classes ? defer : reject)
 
 /* For messages: a buffer that lives to the end of the enclosing block. */
 #define TEXT_BUFFER (char[256]){0}, 256

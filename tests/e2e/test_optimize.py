@@ -6,6 +6,7 @@ import subprocess
 import example
 import support
 from example import APP, CORE, FRAMEWORK, Odex
+from generated import dexfile
 
 ENTRY = "/data/dalvik-cache/system@app@Hello.apk@classes.dex"
 
@@ -68,6 +69,17 @@ class Verify(example.Case):
         self.assertRegex(text, r"VerifyError.*\n  Lexample/Broken;\.name\S* at 0x0002 \(return-object\)\n")
         self.assertRegex(text, r"verify the class again.*\n  Lexample/Newer;")
         self.assertRegex(text, r"Android 4\.1 to 4\.4 +16 MiB +fits")
+
+    def test_a_caught_class_that_a_further_dex_file_may_hold_is_no_fault(self):
+        handler = dexfile.Try(0, 2, [("Lp/Elsewhere;", 3)])
+        code = dexfile.Code(1, 0, [0x001c, dexfile.OBJECT, 0x000e, 0x000d, 0x000e], tries=[handler])
+        method = {dexfile.MethodId("Lp/A;", "f"): (dexfile.STATIC, code)}
+        entries = {"classes.dex": dexfile.write([dexfile.Class("Lp/A;", methods=method)])}
+        example.write_archive(self.host(APP), entries)
+        self.assertEqual(self.json("verify", "--root", self.root, APP, status=1)["rejected"], 1)
+        entries["classes2.dex"] = dexfile.write([dexfile.Class("Lp/Elsewhere;")])
+        example.write_archive(self.host(APP), entries)
+        self.assertEqual(self.json("verify", "--root", self.root, APP)["deferred"], 1)
 
     def test_it_verifies_even_where_the_device_does_not(self):
         self.assertEqual(self.json("verify", "--root", self.root, APP, "--flags", "v=n", status=1)["rejected"], 1)
