@@ -140,11 +140,19 @@ static bool open_with_elements(DropIn *drop_in, char **elements, Error *error) {
     return joined.failed ? error_no_memory(error) : drop_in_open(drop_in, bootclasspath, error);
 }
 
-/* At the first boot no ODEX tells a vendor's number yet, so the VM's word is taken. */
+/* At a first boot no ODEX tells the number yet, and after an update the cache still tells the old one. */
+static bool takes_word_of_vm(const System *system) {
+    Origin origin = system->origins[FACT_VM_BUILD];
+    bool builds_core_library = system->boot_classpath.count == 0;
+
+    return origin.kind == FROM_DEFAULT ||
+           (origin.kind == FROM_ROOT && builds_core_library && text_starts_with(origin.detail, CACHE_FOLDER));
+}
+
 static bool accept_vm_build(System *system, uint32_t vm_build, Error *error) {
     Profile *profile = &system->target.profile;
 
-    if (system->origins[FACT_VM_BUILD].kind == FROM_DEFAULT && release_has_vm_build(profile, vm_build))
+    if (takes_word_of_vm(system) && release_has_vm_build(profile_for_sdk(system->sdk, NULL), vm_build))
         profile_set_vm_build(profile, vm_build);
     return vm_build == profile->vm_build ||
            error_usage(error,

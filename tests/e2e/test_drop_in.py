@@ -107,14 +107,23 @@ class Dexopt(DropIn):
             self.assertIn("has 27", self.dex(45, build=build, status=255).stderr)
             self.assertEqual(self.out.read_bytes()[:40], PLACEHOLDER)
 
-    def test_dex_takes_the_word_of_a_vendors_vm_at_its_first_boot(self):
-        for source in (CORE, FRAMEWORK, APP):
-            self.sibling(source).unlink()
+    def build_core_for_build_28(self):
         core = (example.EXAMPLES / "core.dex").read_bytes()
         self.out.write_bytes(PLACEHOLDER + core)
         with open(self.out, "r+b") as out:
             self.call("dexopt", "--dex", 28, out.fileno(), 40, len(core), CORE, 0, 0, 0x3d, pass_fds=[out.fileno()])
         self.assertEqual(Odex(self.out).vm_build, 28)
+
+    def test_dex_takes_the_word_of_a_vendors_vm_at_its_first_boot(self):
+        for source in (CORE, FRAMEWORK, APP):
+            self.sibling(source).unlink()
+        self.build_core_for_build_28()
+
+    def test_dex_takes_its_word_over_a_cache_from_before_an_update(self):
+        for source in (CORE, FRAMEWORK, APP):
+            self.sibling(source).unlink()
+        self.ctl("optimize", "--root", self.root, APP)
+        self.build_core_for_build_28()
 
     def test_android_2_2_has_its_own_build_and_no_preopt(self):
         self.set_properties("ro.build.version.sdk=8")
