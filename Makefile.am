@@ -74,8 +74,8 @@ libdexoptd_a_SOURCES += \
 libdexoptd_a_SOURCES += \
 	conf/boot-files.c conf/boot-files.h conf/evidence-boot.c conf/evidence.c conf/evidence.h conf/keys.c conf/keys.h \
 	conf/odex-walk.c conf/odex-walk.h conf/plain-text.c conf/plain-text.h conf/reason.c conf/reason.h conf/release.c \
-	conf/release.h conf/settings.c conf/settings.h conf/survey-vm.c conf/survey.c conf/survey.h conf/system.c \
-	conf/system.h conf/values.c conf/values.h
+	conf/release.h conf/settings.c conf/settings.h conf/survey-boot.c conf/survey-vm.c conf/survey.c conf/survey.h \
+	conf/system.c conf/system.h conf/values.c conf/values.h
 libdexoptd_a_SOURCES += \
 	cache/archive.c cache/archive.h cache/audit.c cache/audit.h cache/batch.c cache/batch.h cache/boot-open.c \
 	cache/boot.c cache/boot.h cache/convert.c cache/convert.h cache/derive.c cache/derive.h cache/difference.c \
@@ -128,7 +128,8 @@ libdexoptd_a_SOURCES += \
 	cli/deodex.c cli/deps.c cli/dex2oat-options.c cli/dex2oat-options.h cli/drop-in.c cli/drop-in.h cli/dump.c \
 	cli/findings.c cli/findings.h cli/help.c cli/help.h cli/info-art.c cli/info-dalvik.c cli/info-fresh.c \
 	cli/info-root.c cli/info-root.h cli/info.c cli/info.h cli/inspected.c cli/inspected.h cli/json.c cli/json.h \
-	cli/list.c cli/optimize.c cli/preopt.c cli/proof.c cli/proof.h cli/prune.c cli/remote.c cli/remote.h \
+	cli/list.c cli/mismatch.c cli/mismatch.h \
+	cli/optimize.c cli/preopt.c cli/proof.c cli/proof.h cli/prune.c cli/remote.c cli/remote.h \
 	cli/restoring.c cli/restoring.h cli/results.c cli/results.h cli/sheet.c cli/sheet.h cli/status.c cli/submit.c \
 	cli/table.c cli/table.h cli/verbs-build.c cli/verbs-cache.c cli/verbs-daemon.c cli/verbs-inspect.c cli/verify.c
 
@@ -239,7 +240,7 @@ e2e_tests = \
 	tests/e2e/test_field.py tests/e2e/test_fuzz_targets.py tests/e2e/test_info.py tests/e2e/test_installd_clients.py \
 	tests/e2e/test_installd_files.py tests/e2e/test_installd_releases.py tests/e2e/test_installd_replay.py \
 	tests/e2e/test_limits.py tests/e2e/test_list_deps.py tests/e2e/test_manual.py tests/e2e/test_oat_read.py \
-	tests/e2e/test_optimize.py tests/e2e/test_prune.py tests/e2e/test_recognition.py
+	tests/e2e/test_optimize.py tests/e2e/test_prune.py tests/e2e/test_recognition.py tests/e2e/test_releases.py
 # What scripts/cross runs under qemu-user.
 emulated_tests = $(unit_tests) tests/e2e/test_conformance.py tests/e2e/test_deodex.py tests/e2e/test_dump.py
 

@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "base/io.h"
+#include "base/text.h"
 #include "optimizer/odex/lookup.h"
 
 static BootElement *next_element(Boot *boot) {
@@ -31,6 +32,17 @@ static int open_identified(const Boot *boot, const char *path, FileIdentity *ide
     return fd_take(&fd);
 }
 
+static void explain_absence(const Root *root, const char *jar, Error *error) {
+    char in_system[PATH_MAX];
+    struct stat status;
+
+    snprintf(in_system, sizeof in_system, "/system%s", jar);
+    bool lacks_link = text_starts_with(jar, "/vendor/") && root_stat(root, in_system, 0, &status);
+    error_set(error, ERROR_USAGE, "boot classpath element %s is missing from the root %s%s", jar, root->path,
+              lacks_link ? ", which lacks the link from vendor to system/vendor that init makes"
+                         : "; if the device lacks it too, its VM leaves it out");
+}
+
 static int open_jar(Boot *boot, FileIdentity *identity, Error *error) {
     const Profile *profile = &boot->system->target.profile;
     const char *jar = next_element(boot)->jar;
@@ -38,8 +50,7 @@ static int open_jar(Boot *boot, FileIdentity *identity, Error *error) {
 
     next_element(boot)->was_tried = true;
     if (fd < 0 && (errno == ENOENT || errno == ENOTDIR))
-        error_set(error, ERROR_USAGE, "boot classpath element %s is missing from the root %s", jar,
-                  boot->system->root.path);
+        explain_absence(&boot->system->root, jar, error);
     else if (fd < 0)
         error_from_errno(error, errno, "open boot classpath element %s", jar);
     else if (!name_is_archive(jar) && (source_kind_of(jar) != SOURCE_DEX || profile->boots_archives_only))

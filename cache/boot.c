@@ -6,6 +6,7 @@
 #include "base/io.h"
 #include "base/text.h"
 #include "cache/art/system.h"
+#include "optimizer/odex/write.h"
 
 FileIdentity file_identity(const struct stat *status) {
     uint64_t changed = (uint64_t)status->st_ctim.tv_sec * 1000000000 + (uint64_t)status->st_ctim.tv_nsec;
@@ -107,6 +108,15 @@ bool boot_add_draft(Boot *boot, const char *odex, Error *error) {
 }
 
 void boot_warn(const Boot *boot, const Observer *observer) {
+    const Profile *profile = &boot->system->target.profile;
+    size_t table_size = odex_dependencies_size(boot->path, boot->n_open);
+
+    if (table_size > profile->max_dependency_size)
+        observer_warn(
+            observer,
+            "the boot classpath is too long: its dependency table has %zu bytes, and the VM of Android "
+            "%s takes an ODEX with more than %u for stale",
+            table_size, profile->name, profile->max_dependency_size);
     for (const BootElement *element = boot->elements; element < boot->elements + boot->n_open; element++)
         if (element->has_other_code)
             observer_warn(observer,

@@ -78,7 +78,8 @@ bool boot_add(Boot *boot, const char *odex, const Dex *dex, Bytes lookup, Error 
 /* The same with the element's checked `draft`, whose ODEX need not exist yet. */
 bool boot_add_draft(Boot *boot, const char *odex, Error *error);
 
-/* Tells the observer, if it listens, of each open element that `has_other_code`. */
+/* Tells the observer, if it listens, of each open element that `has_other_code`, and if the open elements are
+ * more than the VM can depend on. */
 void boot_warn(const Boot *boot, const Observer *observer);
 
 /* An element's path within the root. Android's host builds give relative ones. NULL if it is too long. */

@@ -55,13 +55,9 @@ static bool preopt_for_art(const Boot *boot, const Listing *listing, const Preop
 bool preopt_run(const System *system, const PreoptRequest *request, const Observer *observer, Error *error) {
     CLEANUP(listing_free) Listing listing = {0};
     CLEANUP(boot_free) Boot boot = {0};
-    struct stat status;
 
-    if (!root_stat(&system->root, "/system", 0, &status) || !S_ISDIR(status.st_mode))
-        return error_usage(error,
-                           "%s has no folder \"system\": give the folder that stands for the device's /",
-                           system->root.path);
-    if (!system_require_writable(system, error) || !system_require_boot_classpath(system, error) ||
+    if (!system_require_android(system, ERROR_USAGE, error) || !system_require_writable(system, error) ||
+        !system_require_boot_classpath(system, error) ||
         !listing_add(&listing, &system->root, "/system", LISTING_MAX_DEPTH, listing_is_source, error) ||
         !boot_init(&boot, system, error))
         return false;
@@ -74,5 +70,8 @@ bool preopt_run(const System *system, const PreoptRequest *request, const Observ
     if (!files)
         return error_no_memory(error);
     plan(&batch, &boot, &listing, request->force);
-    return batch_run(&batch, &boot, error);
+    if (!batch_run(&batch, &boot, error))
+        return false;
+    boot_warn(&boot, observer);
+    return true;
 }

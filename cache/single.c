@@ -88,7 +88,10 @@ static bool open_boot(Single *single, const Observer *observer, Error *error) {
     if (!system_require_writable(single->system, error) ||
         !system_require_boot_classpath(single->system, error) || !boot_init(boot, single->system, error))
         return false;
-    single->position = source ? boot_position(boot, source) : boot->n_elements;
+    /* A cache entry belongs to one spelling of the path. Any other result is that of the file. */
+    single->position = !source                  ? boot->n_elements
+                       : goes_to_cache(request) ? boot_position(boot, source)
+                                                : boot_position_for_sibling(boot, source);
     if (request->verify_only
             ? !boot_open_in_memory(boot, single->position, request->n_threads, error)
             : !batch_prepare_boot(boot, single->position, request->n_threads, observer, error))

@@ -1,6 +1,7 @@
 #include "cache/task.h"
 
 #include <errno.h>
+#include <unistd.h>
 
 #include "base/io.h"
 
@@ -65,6 +66,18 @@ static bool open_element(Task *task, Boot *boot) {
     return step != BOOT_NEEDS_ENTRY && finish(task, step == BOOT_OPENED ? RESULT_FRESH : RESULT_FAILED);
 }
 
+/* Vendors link apps to partitions that an image of /system does not hold. Returns false. */
+static bool explain_dead_link(const Root *root, const char *path, Error *error) {
+    char target[PATH_MAX];
+    const char *name;
+    AUTO_CLOSE int folder =
+        error->errnum == ENOENT || error->errnum == ELOOP ? root_open_parent(root, path, &name) : -1;
+    ssize_t length = folder < 0 ? -1 : readlinkat(folder, name, target, sizeof target);
+
+    return length >= 0 &&
+           error_refuse(error, "a link to %.*s, which is no file in the root", (int)length, target);
+}
+
 static bool read_source(Task *task, Boot *boot, bool certain, unsigned n_threads) {
     const BatchFile *file = task->file;
     const System *system = boot->system;
@@ -72,8 +85,9 @@ static bool read_source(Task *task, Boot *boot, bool certain, unsigned n_threads
     AUTO_CLOSE int fd = -1;
     CLEANUP(source_close) Source source = {0};
 
-    if (!source_open_path(&source, system, file->source, &fd, &task->error) ||
-        !find_place(task, &system->root, fd))
+    if (!source_open_path(&source, system, file->source, &fd, &task->error))
+        return explain_dead_link(&system->root, file->source, &task->error);
+    if (!find_place(task, &system->root, fd))
         return false;
     bool is_rivalled = file->rival && source_has_code(system, file->rival);
     if (is_rivalled && source.has_code)

@@ -62,8 +62,11 @@ static void add_value_cell(Table *table, const System *system, Fact fact) {
         table_cell(table, "%s", target->flags.uniprocessor ? "uniprocessor" : "multiprocessor");
         return;
     default:
-        table_cell(table, "%zu jar%s", system->boot_classpath.count,
-                   plural(system->boot_classpath.count, "s"));
+        if (system->boot_classpath.count || system->is_art)
+            table_cell(table, "%zu jar%s", system->boot_classpath.count,
+                       plural(system->boot_classpath.count, "s"));
+        else
+            table_cell(table, "not known");
     }
 }
 
@@ -76,7 +79,8 @@ static void print_proof(const Proof *proof) {
     }
     fputs(proof->result == PROOF_IDENTICAL ? "\nProved: " : "\nMismatch: ", stdout);
     text_print(stdout, proof->odex);
-    printf(", built again with %s, ", flags_format(proof->flags, flags));
+    printf(", %sbuilt again with %s, ", proof->was_deodexed ? "deodexed and " : "",
+           flags_format(proof->flags, flags));
     if (proof->result == PROOF_IDENTICAL)
         puts("is identical");
     else
@@ -100,9 +104,10 @@ static bool print_text(const System *system, const Proof *proof, Error *error) {
     if (!table_print(&table, error))
         return false;
     for (size_t i = 0; i < system->boot_classpath.count; i++) {
+        const char *jar = system->boot_classpath.items[i];
         fputs("  ", stdout);
-        text_print(stdout, system->boot_classpath.items[i]);
-        putchar('\n');
+        text_print(stdout, jar);
+        puts(root_stat(&system->root, jar, 0, &(struct stat){0}) ? "" : "  (missing)");
     }
     print_proof(proof);
     return true;
@@ -163,15 +168,10 @@ static bool print_json(const System *system, const Proof *proof, Error *error) {
 
 bool info_root(Command *command, const char *folder, Error *error) {
     const System *system = command_system_at(command, folder, error);
-    struct stat status;
     Proof proof;
 
-    if (!system)
-        return false;
-    if (!root_stat(&system->root, "/system", 0, &status))
-        return error_refuse(error, "%s is not the root of an Android system: it has no folder 'system'",
-                            folder);
-    if (!prove_profile(&proof, system, command->jobs, error))
+    if (!system || !system_require_android(system, ERROR_INPUT, error) ||
+        !prove_profile(&proof, system, command->jobs, error))
         return false;
     if (proof.result == PROOF_DIFFERENT)
         command->status = ERROR_INPUT;

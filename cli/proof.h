@@ -10,6 +10,7 @@ typedef enum ProofResult { PROOF_IMPOSSIBLE, PROOF_IDENTICAL, PROOF_DIFFERENT } 
 typedef struct Proof {
     ProofResult result;
     char odex[PATH_MAX]; /* the file that was compared */
+    bool was_deodexed;   /* for lack of its source */
     Flags flags;         /* that it was built with */
     Error why;           /* its message says why there is no proof, or where the files differ */
 } Proof;

@@ -81,11 +81,11 @@ bool evidence_of_boot_classpath(const Root *root, Buffer *classpath, char witnes
         return false;
     for (char *rest = winner->names, *name; (name = strsep(&rest, ":")) && *name;) {
         odex_source_path(root, name, jar);
-        buffer_printf(classpath, "%s:", jar);
+        buffer_printf(classpath, "%s%s", classpath->size ? ":" : "", jar);
     }
     /* A framework jar whose table no other file shares is itself the last boot jar. */
     if (winner->n_votes == 1 && winner->n_app_votes == 0)
-        buffer_text(classpath, winner->source);
+        buffer_printf(classpath, "%s%s", classpath->size ? ":" : "", winner->source);
     snprintf(witness, PATH_MAX, "%s", winner->witness);
     return classpath->size > 0;
 }

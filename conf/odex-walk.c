@@ -72,7 +72,8 @@ static WalkState visit_folder(const Root *root, const char *folder, WitnessVisit
 }
 
 bool odex_visit_all(const Root *root, WitnessVisitor *visit, void *context) {
-    static const char *const folders[] = {"/system/app", "/system/priv-app", "/system/framework", CACHE};
+    static const char *const folders[] = {"/system/app", "/system/priv-app", "/system/vendor/app",
+                                          "/system/framework", CACHE};
     WalkState state = WALK_GOES_ON;
 
     for (size_t i = 0; i < ARRAY_SIZE(folders) && state == WALK_GOES_ON; i++)

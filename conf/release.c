@@ -1,5 +1,6 @@
 #include "conf/release.h"
 
+#include <ctype.h>
 #include <strings.h>
 
 #include "base/text.h"
@@ -10,9 +11,8 @@ static const char *const art_releases[] = {"5.0", "5.1", "6.0", "7.0", "7.1"};
 const char *const art_isas[ART_N_ISAS] = {"arm64", "x86_64", "mips64", "arm", "x86", "mips"};
 
 static const Isa isas[] = {
-    {"arm", "armeabi", ARCH_ARM},     {"arm", "armeabi-v7a", ARCH_ARM}, {"arm", "armeabi-v6l", ARCH_ARM},
-    {"arm64", "arm64-v8a", ARCH_ARM}, {"x86", "x86", ARCH_X86},         {"x86_64", "x86_64", ARCH_X86},
-    {"mips", "mips", ARCH_MIPS},      {"mips", "mips-r2", ARCH_MIPS},   {"mips64", "mips64", ARCH_MIPS},
+    {"arm", "armeabi", ARCH_ARM},   {"arm64", "arm64-v8a", ARCH_ARM}, {"x86", "x86", ARCH_X86},
+    {"x86_64", "x86_64", ARCH_X86}, {"mips", "mips", ARCH_MIPS},      {"mips64", "mips64", ARCH_MIPS},
 };
 
 bool release_from_name(const char *name, Release *release, Error *error) {
@@ -47,9 +47,17 @@ bool release_has_vm_build(const Profile *profile, uint32_t vm_build) {
            (vm_build == VENDOR_BUILD && profile->vm_build == LAST_STANDARD_BUILD);
 }
 
+/* Vendors make up variants: "armeabi-v6j", "mips-r2". */
+static bool is_variant_of(const char *name, const char *abi) {
+    size_t length = strlen(abi);
+
+    return strncasecmp(name, abi, length) == 0 &&
+           (!name[length] || (name[length] == '-' && isalpha((unsigned char)name[length + 1])));
+}
+
 const Isa *isa_from_name(const char *name, Error *error) {
     for (const Isa *isa = isas; isa < isas + ARRAY_SIZE(isas); isa++)
-        if (strcasecmp(name, isa->name) == 0 || strcasecmp(name, isa->abi) == 0)
+        if (strcasecmp(name, isa->name) == 0 || is_variant_of(name, isa->abi))
             return isa;
     error_set(error, ERROR_USAGE, "'%s' is not a known architecture: use arm, x86 or mips", name);
     return NULL;

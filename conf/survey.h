@@ -33,5 +33,7 @@ const char *survey_stated(Survey *survey, Fact fact, Statement statement);
 /* Adds to `error` where the refused fact came from, and returns false. What the root says counts as input. */
 bool survey_blame(const Survey *survey, Fact fact, Error *error);
 
+bool survey_boot_classpath(Survey *survey, Error *error);
+
 /* The last step, once the release is known: VM build, inline table and flags. */
 bool survey_vm(Survey *survey, Error *error);

@@ -5,7 +5,6 @@
 #include "base/text.h"
 #include "conf/release.h"
 #include "conf/survey.h"
-#include "conf/values.h"
 
 static bool open_root(Survey *survey, Error *error) {
     const char *path =
@@ -17,51 +16,6 @@ static bool open_root(Survey *survey, Error *error) {
     if (error->errnum == ENOENT || error->errnum == ENOTDIR)
         error->kind = ERROR_USAGE;
     return false;
-}
-
-static bool set_boot_classpath(Survey *survey, const char *text, Error *error) {
-    return split_classpath(text, &survey->system->boot_classpath, &survey->system->arena) ||
-           error_no_memory(error);
-}
-
-static bool recognise_boot_classpath(Survey *survey, Error *error) {
-    static const char *const scripts[] = {"/init.environ.rc", "/init.rc", "/ramdisk/init.environ.rc",
-                                          "/ramdisk/init.rc"};
-    CLEANUP(buffer_free) Buffer text = {0};
-    char witness[PATH_MAX];
-
-    for (size_t i = 0; i < ARRAY_SIZE(scripts); i++, text.size = 0) {
-        /* On a device only root may read the scripts, so the ODEX files answer in their place. */
-        *error = (Error){0};
-        bool readable = boot_file_read(&survey->system->root, scripts[i], &text, error) && text.size;
-        if (!readable && error->errnum == ENOMEM)
-            return false;
-        const char *value = readable ? init_script_boot_classpath((char *)text.data) : NULL;
-        if (value) {
-            survey_note(survey, FACT_BOOT_CLASSPATH, FROM_ROOT, scripts[i]);
-            return set_boot_classpath(survey, value, error);
-        }
-    }
-    bool found = evidence_of_boot_classpath(&survey->system->root, &text, witness);
-    if (found)
-        survey_note(survey, FACT_BOOT_CLASSPATH, FROM_ROOT, witness);
-    const char *value = buffer_string(&text);
-    return text.failed ? error_no_memory(error) : set_boot_classpath(survey, value, error);
-}
-
-static bool find_boot_classpath(Survey *survey, Error *error) {
-    CLEANUP(buffer_free) Buffer joined = {0};
-    TextList configured = survey->configured->bootclasspath;
-
-    for (size_t i = 0; i < configured.count; i++)
-        buffer_printf(&joined, "%s:", configured.items[i]);
-    const char *text =
-        survey_stated(survey, FACT_BOOT_CLASSPATH,
-                      (Statement){"--bootclasspath", survey->options->bootclasspath, "BOOTCLASSPATH",
-                                  configured.count ? buffer_string(&joined) : NULL});
-    if (joined.failed)
-        return error_no_memory(error);
-    return text ? set_boot_classpath(survey, text, error) : recognise_boot_classpath(survey, error);
 }
 
 static bool release_from_properties(const Properties *properties, Release *release, Error *error) {
@@ -162,7 +116,7 @@ static bool survey_root(Survey *survey, Error *error) {
     System *system = survey->system;
 
     if (!open_root(survey, error) || !boot_file_read(&system->root, BUILD_PROP, &build_prop, error) ||
-        !find_boot_classpath(survey, error))
+        !survey_boot_classpath(survey, error))
         return false;
     survey->has_build_prop = build_prop.size > sizeof "";
     survey->properties = properties_parse((char *)build_prop.data);
@@ -209,11 +163,35 @@ bool system_require_dalvik(const System *system, Error *error) {
                      system->release);
 }
 
+static bool has_folder(const Root *root, const char *path) {
+    struct stat status;
+
+    return root_stat(root, path, 0, &status) && S_ISDIR(status.st_mode);
+}
+
+bool system_require_android(const System *system, ErrorKind kind, Error *error) {
+    const Root *root = &system->root;
+
+    if (has_folder(root, "/system"))
+        return true;
+    if (system->origins[FACT_ROOT].kind == FROM_DEFAULT)
+        return error_set(error, kind,
+                         "this machine is no Android system: name the folder of one with --root");
+    return error_set(
+        error, kind, "%s is not the root of an Android system: it has no folder 'system'%s", root->path,
+        has_folder(root, "/framework")
+            ? "; it looks like that folder itself, so name the one above, where it must be 'system'"
+            : "");
+}
+
 bool system_require_boot_classpath(const System *system, Error *error) {
-    return system->boot_classpath.count > 0 || system->is_art ||
-           error_usage(
-               error,
-               "the boot classpath of %s is not known: give --bootclasspath, set BOOTCLASSPATH, or put the "
-               "boot image's init.rc or init.environ.rc in the root",
-               system->root.path);
+    if (system->boot_classpath.count > 0 || system->is_art)
+        return true;
+    if (!system_require_android(system, ERROR_USAGE, error))
+        return error_prefix(error, "the boot classpath is not known");
+    return error_usage(
+        error,
+        "the boot classpath of %s is not known: give --bootclasspath, set BOOTCLASSPATH, or put "
+        "the boot image's init.rc or init.environ.rc in the root",
+        system->root.path);
 }

@@ -65,5 +65,8 @@ bool system_require_dalvik(const System *system, Error *error);
 /* For work that writes ODEX or OAT files: refuses each ART release but 5.1. */
 bool system_require_writable(const System *system, Error *error);
 
+/* An error of this kind, which says what to give in its place, if the root has no folder /system. */
+bool system_require_android(const System *system, ErrorKind kind, Error *error);
+
 /* An ERROR_USAGE that says how to give the boot classpath, if it is not known. ART's is in its image. */
 bool system_require_boot_classpath(const System *system, Error *error);

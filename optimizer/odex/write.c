@@ -17,6 +17,14 @@ static uint32_t tail_align(Tail tail) {
     return tail_position(tail);
 }
 
+size_t odex_dependencies_size(const BootPath *boot, size_t n_boot) {
+    size_t size = 4 * sizeof(uint32_t);
+
+    for (size_t i = 0; i < n_boot; i++)
+        size += sizeof(uint32_t) + strlen(boot_path_name(boot, i)) + 1 + DEX_SIGNATURE_SIZE;
+    return size;
+}
+
 static void write_dependencies(Buffer *out, const OptimizeRequest *request) {
     buffer_u32(out, request->source.time);
     buffer_u32(out, request->source.checksum);

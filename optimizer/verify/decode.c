@@ -30,7 +30,7 @@ static uint32_t registers_needed(const Verifier *verifier, const Insn *insn) {
     uint32_t operands[] = {insn->a, insn->b, insn->c}, needed = 0;
 
     if (insn->info->format == F3RC)
-        return insn->a + insn->b;
+        return insn->a || !verifier->profile->loose_static_checks ? insn->a + insn->b : 0;
     for (uint32_t i = 0; insn->info->format == F35C && i < insn->a; i++)
         needed = MAX(needed, insn_argument(insn, i) + verifier->profile->loose_static_checks);
     for (unsigned i = 0; i < ARRAY_SIZE(operands); i++)

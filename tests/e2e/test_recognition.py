@@ -58,6 +58,12 @@ class Properties(Case):
             self.assertRegex(self.ctl("preopt", self.root, status=1).stderr, f"build.prop: .*{message}")
         self.assertFalse(self.sibling(CORE).exists())
 
+    def test_an_abi_may_be_a_vendors_variant(self):
+        for abi, arch in (("armeabi-v6j", "arm"), ("mips-r2", "mips"), ("x86-atom", "x86")):
+            self.set_properties(f"ro.product.cpu.abi={abi}")
+            self.assert_fact(self.info(), "arch", arch, "root")
+        self.info("--arch", "x86-64", status=2)
+
     def test_art_is_told_from_dalvik(self):
         self.set_properties("ro.build.version.sdk=23", "ro.product.cpu.abi=arm64-v8a")
         answer = self.info()
@@ -77,6 +83,59 @@ class Properties(Case):
         for file in (self.host("/system/build.prop"), self.host("/init.environ.rc")):
             file.write_text(file.read_text(), encoding="utf-16", newline="\r\n")
         self.assertEqual(self.info(), before)
+
+
+class Layout(Case):
+    def export(self, script, *jars):
+        self.host(script).parent.mkdir(exist_ok=True)
+        self.host(script).write_text(f"on init\n    export BOOTCLASSPATH {':'.join(jars)}\n")
+
+    def test_scripts_may_lie_in_a_folder_and_be_a_vendors(self):
+        self.host("/init.environ.rc").unlink()
+        for script in ("/root/init.rc", "/ramdisk/init.environ.rc", "/init.qcom.rc"):
+            self.export(script, CORE)
+            self.assertEqual(self.info()["origins"]["bootclasspath"]["detail"], script)
+
+    def test_a_vendors_script_overrides_only_if_the_odex_files_agree(self):
+        self.export("/init.environ.rc", CORE)
+        self.export("/init.charger.rc", CORE)
+        self.export("/init.qcom.rc", CORE, FRAMEWORK)
+        self.assertEqual(self.info()["bootclasspath"], [CORE])
+        self.ctl("preopt", self.root, "--bootclasspath", example.BOOT_CLASSPATH)
+        self.assertEqual(self.info()["bootclasspath"], [CORE, FRAMEWORK])
+
+    def test_a_wrong_root_is_explained(self):
+        self.assertIn("the one above", self.ctl("preopt", self.host("/system"), status=2).stderr)
+        self.assertIn("the one above", self.ctl("verify", self.host(APP), "--root", self.host("/system"),
+                                                status=2).stderr)
+
+    def test_a_missing_boot_jar_is_shown(self):
+        self.export("/init.environ.rc", CORE, "/system/framework/absent.jar")
+        self.assertIn(f"  {CORE}\n  /system/framework/absent.jar  (missing)\n", self.ctl("info", self.root).stdout)
+
+    def test_a_boot_jar_under_vendor_needs_the_link_and_is_one_by_either_path(self):
+        jar = self.host("/system/vendor/framework.jar")
+        jar.parent.mkdir()
+        self.host(FRAMEWORK).rename(jar)
+        self.export("/init.environ.rc", CORE, "/vendor/framework.jar")
+        self.assertIn("link from vendor to system/vendor", self.ctl("preopt", self.root, status=2).stderr)
+        self.host("/vendor").symlink_to("/system/vendor")
+        self.ctl("preopt", self.root)
+        self.ctl("optimize", "--root", self.root, jar, "-o", self.out)
+        self.assert_same_bytes(self.out, jar.with_suffix(".odex"))
+
+    def test_a_link_to_an_absent_partition_is_a_bad_file(self):
+        self.host("/system/app/Game.apk").symlink_to("/preload/Game.apk")
+        self.assertIn("Game.apk: a link to /preload/Game.apk", self.ctl("preopt", self.root, status=1).stderr)
+        self.assertTrue(self.sibling(APP).exists())
+
+    def test_a_boot_classpath_too_long_for_the_vm_is_warned_of(self):
+        jars = [f"/system/framework/{letter * 200}.jar" for letter in "abcde"]
+        for jar in jars:
+            shutil.copyfile(self.host(FRAMEWORK), self.host(jar))
+        self.export("/init.environ.rc", CORE, *jars)
+        self.assertIn("more than 1040", self.ctl("preopt", self.root, "--release", "2.2").stderr)
+        self.assertNotIn("too long", self.ctl("preopt", self.root).stderr)
 
 
 class ExistingFiles(Case):
@@ -134,7 +193,20 @@ class ExistingFiles(Case):
 
     def test_the_proof_tells_a_wrong_profile(self):
         self.assertIn("Proved: /system/framework/core.odex", self.ctl("info", self.root).stdout)
-        self.assertIn("Mismatch: ", self.ctl("info", self.root, "--release", "2.3", status=1).stdout)
+        self.assertRegex(self.ctl("info", self.root, "--release", "2.3", status=1).stdout, "Mismatch: .*VM build 27")
+        self.assertRegex(self.info("--flags", "m=y,u=y", status=1)["proof"]["cause"],
+                         r"AtomicInteger;\S+ at 0x\w{4} has \S+-volatile \S+, where this profile gives \S+-quick 8")
+
+    def test_the_flags_for_apps_do_not_spoil_the_proof(self):
+        self.set_properties("ro.build.version.sdk=19", "dalvik.vm.dexopt-flags=v=n,o=v")
+        self.assertEqual(self.info()["proof"], {"result": "identical", "odex": "/system/framework/core.odex",
+                                                "flags": "v=a,o=v,m=y,u=n", "cause": None})
+
+    def test_a_stripped_system_is_proved_by_deodexing(self):
+        for source in (CORE, FRAMEWORK, APP):
+            example.write_archive(self.host(source), {"META-INF/MANIFEST.MF": ""})
+        self.assertIn("Proved: /system/framework/core.odex, deodexed and", self.ctl("info", self.root).stdout)
+        self.assertEqual(self.info("--flags", "m=y,u=y", status=1)["proof"]["result"], "different")
 
     def test_the_proof_passes_over_a_stripped_jar(self):
         example.write_archive(self.host(CORE), {"META-INF/MANIFEST.MF": ""})
@@ -154,12 +226,20 @@ class RealSystems(Case):
                     self.assertEqual(":".join(answer["bootclasspath"]), support.boot_classpath(corpus))
                     self.assertIn((corpus / "flags").read_text().strip(), answer["flags"])
 
+    def test_a_stripped_core_library_is_proved(self):
+        root = self.make_root(patterns=CORE_FILES)
+        example.write_archive(root / CORE[1:], {"META-INF/MANIFEST.MF": ""})
+        self.assertEqual(self.info(root=root)["proof"]["result"], "identical")
+        self.assertIn("cannot explain", self.info("--release", "4.1", root=root)["proof"]["cause"])
+
     def test_mediatek_is_recognised_by_its_property_and_then_by_its_code(self):
         root = self.make_root(patterns=CORE_FILES)
         self.assertEqual(self.info(root=root)["inline_methods"], 29)
         self.set_properties("ro.mediatek.platform=MT6582", "dalvik.vm.dexopt-flags=m=y", root=root)
         self.assert_fact(self.info("--release", "4.4.2", root=root, status=1), "inline_table", "mediatek", "root")
         self.ctl("preopt", root, "--force")
+        self.assertRegex(self.info("--config", self.config("[system]\ninline_table = standard"), root=root,
+                                   status=1)["proof"]["cause"], r"has execute-inline [234]\d, .* gives invoke-static L")
         (root / "system/build.prop").unlink()
         answer = self.info(root=root)
         self.assertEqual((answer["inline_methods"], answer["proof"]["result"]), (42, "identical"))
