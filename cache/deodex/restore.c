@@ -42,10 +42,6 @@ static bool copy_dex(RestoredDex *restored, const Dex *dex, Error *error) {
     return dex_open(&restored->dex, bytes_view(restored->bytes), error);
 }
 
-static bool infer(RestoredDex *restored, const Dex *dex, const DeodexRequest *request, Error *error) {
-    return copy_dex(restored, dex, error) && deodex(restored->bytes, request, &restored->restoration, error);
-}
-
 static void exchange(RestoredDex *a, RestoredDex *b) {
     RestoredDex first = *a;
 
@@ -54,8 +50,10 @@ static void exchange(RestoredDex *a, RestoredDex *b) {
 }
 
 bool restore_dex_of_odex(RestoredDex *restored, const Odex *odex, LinkScope scope, Error *error) {
-    return infer(restored, &odex->dex,
-                 &(DeodexRequest){scope, dalvik_opcodes, odex->dependencies.source.checksum}, error);
+    DeodexRequest request = {scope, dalvik_opcodes, odex->dependencies.source.checksum};
+
+    return copy_dex(restored, &odex->dex, error) &&
+           deodex(restored->bytes, &request, &restored->restoration, error);
 }
 
 /* Wrong rules give wrong offsets and slots, for which no id fits. */
@@ -128,13 +126,16 @@ bool restore_odex(Restored *restored, const Odex *odex, Shelf *shelf, Error *err
     return is_certain ? worked : try_profiles_of_build(restored, odex, shelf, error);
 }
 
-/* The DEX files of one archive see each other, as those of the boot classpath do. */
-static bool append_siblings(BootPath *path, const Oat *oat, const OatDex *own, Error *error) {
+/*
+ * The DEX files of one archive see each other, as those of the boot classpath do, and the first definition of
+ * a name wins. So `copy` takes the place of its record.
+ */
+static bool append_records(BootPath *path, const Oat *oat, const OatDex *own, const Dex *copy, Error *error) {
     if (boot_path_count(path) + oat->header.n_dex_files > MAX_BOOT_ELEMENTS)
         return error_refuse(error, "with its boot classpath it has more than %d DEX files",
                             MAX_BOOT_ELEMENTS);
     for (const OatDex *each = oat->dex_files; each < oat->dex_files + oat->header.n_dex_files; each++)
-        if (each != own && !boot_path_append(path, each->location, &each->dex, (Bytes){0}, error))
+        if (!boot_path_append(path, each->location, each == own ? copy : &each->dex, (Bytes){0}, error))
             return false;
     return true;
 }
@@ -144,23 +145,23 @@ static bool infer_record(Restored *restored, const Oat *oat, size_t position, Sh
     CLEANUP(restored_dex_free) RestoredDex inferred = {0};
     const OatDex *record = &oat->dex_files[position];
     Profile profile = art_profile(oat->format);
-    bool is_boot_file = !oat->header.image_checksum && !oat->header.image_address, is_checked = true;
+    bool is_checked = true;
 
     if (!path)
         return error_no_memory(error);
-    if (!is_boot_file && !shelf_find_image(shelf, oat, path, &is_checked, error)) {
+    if (!oat_is_boot_file(oat) && !shelf_find_image(shelf, oat, path, &is_checked, error)) {
         restored->caveat = *error;
         error_prefix(&restored->caveat,
                      "offsets and slots of Android %s can be restored only with the boot classes",
                      oat->format->release);
         return error->kind == ERROR_INPUT;
     }
-    if (!append_siblings(path, oat, record, error))
+    if (!copy_dex(&inferred, &record->dex, error) || !append_records(path, oat, record, &inferred.dex, error))
         return false;
 
     DeodexRequest request = {
         {&profile, path, boot_path_count(path), true}, oat->format->opcodes, record->source_checksum};
-    if (!infer(&inferred, &record->dex, &request, error))
+    if (!deodex(inferred.bytes, &request, &inferred.restoration, error))
         return false;
     if (!is_checked && !inferred.restoration.is_exact)
         error_set(&restored->caveat, ERROR_INPUT,

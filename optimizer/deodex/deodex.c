@@ -75,7 +75,7 @@ static bool restore_class(Restorer *restorer, uint32_t index) {
     uint8_t *flags_at =
         restorer->bytes.data + dex_offset_of(dex, dex_item(dex, DEX_CLASSES, index)) + DEX_CLASS_FLAGS_AT;
 
-    if (class->fault || !linker_is_own(&restorer->linker, class))
+    if (class->fault || class->source->dex.bytes.data != dex->bytes.data)
         class = NULL;
     if (is_dalvik)
         store_u32(flags_at, flags & ~(uint32_t)(ACC_CLASS_VERIFIED | ACC_CLASS_QUICKENED));

@@ -6,7 +6,7 @@
 #include "optimizer/link/linker.h"
 
 typedef struct DeodexRequest {
-    LinkScope scope;           /* the boot classes that the DEX was quickened against */
+    LinkScope scope;           /* what the DEX was quickened against; it may be among them itself */
     const OpcodeInfo *opcodes; /* dalvik_opcodes, or those of an ART */
     uint32_t source_checksum;  /* the original's CRC-32 if it was in an archive, else its Adler-32 */
 } DeodexRequest;

@@ -48,3 +48,8 @@ const char *oat_store_value(const Oat *oat, const char *key);
 
 /* Puts the version, and the likely causes, before an error about the layout. Returns false. */
 bool oat_refuse_layout(const Oat *oat, Error *error);
+
+/* Such a file is made against no image: it belongs to one. */
+static inline bool oat_is_boot_file(const Oat *oat) {
+    return !oat->header.image_checksum && !oat->header.image_address;
+}
