@@ -75,10 +75,20 @@ static bool load_odex(Inspected *file, Bytes bytes, bool ignore_checksums, Error
                      error);
 }
 
+/* Version 037, which an OAT file of Android 7 gives, has the layout of 035. Only dexdump refuses it. */
 static bool check_copy(Inspected *file, const Command *command, Error *error) {
+    enum { LAST_DIGIT_AT = 6 };
+    bool is_037 =
+        bytes_start_with(bytes_view(file->copy), "dex\n037", 8) && !text_equal(command->program, "dexdump");
+
     file->kind = FILE_DEX;
-    return input_check(&file->input, file->copy, &(Target){.profile = *profile_newest()}, command->jobs,
-                       error);
+    if (is_037)
+        file->copy.data[LAST_DIGIT_AT] = '5';
+    bool passed =
+        input_check(&file->input, file->copy, &(Target){.profile = *profile_newest()}, command->jobs, error);
+    if (is_037)
+        file->copy.data[LAST_DIGIT_AT] = '7';
+    return passed;
 }
 
 static bool copy_dex(Inspected *file, Error *error) {

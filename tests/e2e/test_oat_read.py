@@ -100,6 +100,12 @@ class Reading(Case):
         self.assertEqual([line for line in lines if line.startswith("#")],
                          [f"#/system/framework/multidex.jar{name}" for name in ("", ":classes2.dex", ":classes3.dex")])
 
+    def test_a_dex_of_android_7_is_read_as_it_is_in_its_oat_file(self):
+        jar, oat = OAT / "088/angler-arm64/pm.jar", OAT / "088/angler-arm64/pm.odex"
+        for verb in "list", "deps":
+            self.assertEqual(*(self.ctl(verb, file).stdout.splitlines()[1:] for file in (jar, oat)))
+        self.assertIn("DEX version '037'", self.ctl("dump", jar).stdout)
+
 
 @needs_shared
 class Refusal(Case):
