@@ -19,6 +19,7 @@ typedef struct Run {
     Settings settings;
     System system;
     ArtBoot boot;
+    char image_location[PATH_MAX]; /* as it is recorded */
     ArtDraft draft;
     Converted converted;
 } Run;
@@ -32,20 +33,34 @@ static void run_free(Run *run) {
     dex2oat_options_free(&run->options);
 }
 
+/* A build names its image by a relative path, which is one on this machine. */
+static bool open_image_nearby(Run *run, ImageChoice choice, Error *error) {
+    CLEANUP(root_free) Root folder = ROOT_NONE;
+    const char *base = basename(choice.location);
+    char path[PATH_MAX], name[NAME_MAX + 2];
+
+    snprintf(path, sizeof path, "./%.*s", (int)(base - choice.location), choice.location);
+    snprintf(name, sizeof name, "/%s", base);
+    art_shipped_path(choice.location, choice.isa, run->image_location);
+    return root_init(&folder, path, error) &&
+           art_boot_open(&run->boot, &folder, (ImageChoice){name, choice.isa, true}, error);
+}
+
 /* The image says which release this is, so the root needs no build.prop. */
 static bool open_boot(Run *run, Error *error) {
     const Dex2oatOptions *options = &run->options;
     const char *android_root = options->android_root ? options->android_root : getenv("ANDROID_ROOT");
     char location[PATH_MAX];
 
-    if (!settings_load(&run->settings, NULL, error) ||
+    if ((options->isa && !oat_machine(options->isa, error)) || !settings_load(&run->settings, NULL, error) ||
         !system_open(&run->system, &(SystemOptions){.release = "5.1", .arch = options->isa}, &run->settings,
                      error))
         return false;
     snprintf(location, sizeof location, "%s/framework/boot.art", android_root ? android_root : "/system");
     ImageChoice choice = {options->boot_image ? options->boot_image : location, run->system.isa,
                           options->shipped_image_only};
-    return art_boot_open(&run->boot, &run->system.root, choice, error);
+    return *choice.location == '/' ? art_boot_open(&run->boot, &run->system.root, choice, error)
+                                   : open_image_nearby(run, choice, error);
 }
 
 static bool add_source(Run *run, int fd, SourceKind kind, const char *location, Error *error) {
@@ -101,6 +116,8 @@ static bool compile(Run *run, Error *error) {
     label.file_name = basename(options->oat_symbols ? options->oat_symbols
                                : options->oat_file  ? options->oat_file
                                                     : options->oat_location);
+    if (*run->image_location)
+        label.image_location = run->image_location;
     label.is_pic = options->is_pic;
     if (options->features)
         label.features = dex2oat_features(options->features);

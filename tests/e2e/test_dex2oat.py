@@ -62,6 +62,12 @@ class CommandLine(Dex2oatCase):
         self.assertTrue(oat.dex == art.Oat(art.MADE / "multidex-interpret-only.odex").dex)
         self.assertEqual((oat.features, self.out.stat().st_size), (3, 274864))
 
+    def test_a_relative_image_is_on_this_machine_and_is_recorded_as_given(self):
+        self.host("system").rename(self.scratch / "built")
+        self.dex2oat(f"--dex-file={JAR}", "--oat-file=/w/out.odex", "--compiler-filter=verify-none",
+                     "--boot-image=built/framework/boot.art", cwd=self.scratch)
+        self.assertEqual(art.Oat(self.out).store["image-location"], "built/framework/arm/boot.art")
+
     def test_a_filter_that_needs_machine_code_is_refused_with_the_two_that_work(self):
         for words in ([], ["--compiler-filter=speed"], ["--compiler-filter=balanced"], ["--compiler-filter=quick"]):
             self.assertRegex(self.refusal(f"--dex-file={JAR}", "--oat-file=/w/out.odex", *words),
