@@ -162,8 +162,6 @@ static bool put_back(Work *work, const char *path, size_t first, size_t count, E
     CLEANUP(buffer_free) Buffer packed = {0};
     Archive entries;
 
-    if (!archive && work->job->is_boot)
-        return error_refuse(error, "its jar %s is not in the root", path);
     if (archive && !map_file(work->tree, archive, &present, error))
         return false;
     if (!repack_open(&entries, present, error) ||
@@ -177,16 +175,42 @@ static bool put_back(Work *work, const char *path, size_t first, size_t count, E
     return mirror_write(mirror, path, archive ?: work->job->file, buffer_bytes(&packed), error);
 }
 
+static bool is_taken_by_a_job(const Tree *tree, const char *archive) {
+    for (size_t i = 0; i < BUFFER_COUNT(&tree->jobs, Job); i++)
+        if (text_equal(BUFFER_ITEMS(&tree->jobs, Job)[i].key, archive))
+            return true;
+    return false;
+}
+
+/* The root may be the system partition alone. NULL if the jar is absent, and cannot be made either. */
+static const char *place_of_boot_jar(const Tree *tree, const char *location) {
+    const char *shorter = text_starts_with(location, "/system/") ? location + strlen("/system") : location;
+    const char *places[] = {location, shorter};
+    char folder[PATH_MAX];
+
+    for (size_t i = 0; i < ARRAY_SIZE(places); i++)
+        if (mirror_find(&tree->mirror, places[i]))
+            return places[i];
+    for (size_t i = 0; i < ARRAY_SIZE(places) && *location == '/' && name_is_archive(location); i++) {
+        snprintf(folder, sizeof folder, "%s", places[i]);
+        cut_name(folder);
+        const MirrorFile *found = mirror_find(&tree->mirror, folder);
+        if (found && S_ISDIR(found->status.st_mode) && !is_taken_by_a_job(tree, places[i]))
+            return places[i];
+    }
+    return NULL;
+}
+
 /* A boot OAT file holds several jars. A location with a colon is a further DEX of the jar before it. */
 static bool put_back_boot_jars(Work *work, Error *error) {
     const OatDex *records = work->oat.dex_files;
 
     for (size_t first = 0, end = 1; first < work->oat.header.n_dex_files; first = end++) {
-        const char *jar = records[first].location;
+        const char *jar = place_of_boot_jar(work->tree, records[first].location);
         while (end < work->oat.header.n_dex_files && strchr(records[end].location, ':'))
             end++;
-        if (!mirror_find(&work->tree->mirror, jar) && text_starts_with(jar, "/system/"))
-            jar += strlen("/system"); /* the root may be the system partition alone */
+        if (!jar)
+            return error_refuse(error, "its jar %s has no place in the root", records[first].location);
         if (!put_back(work, jar, first, end - first, error))
             return false;
     }

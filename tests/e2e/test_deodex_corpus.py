@@ -117,6 +117,13 @@ class Art(CorpusCase):
                 self.assertEqual(len(casts), dex["erased_casts"])
                 self.assertTrue(got[32:] == original[32:])
 
+    def test_inference_gives_the_original_of_files_from_devices(self):
+        """The jar is not their own core library, but has the one class that they need."""
+        for sample in "039/titan-arm/pm.odex", "045/a37-arm64/pm.odex", "064/angler-arm64/pm.odex":
+            dex, = self.deodex(OAT / sample, self.scratch / "pm.dex",
+                               "--bootclasspath", OAT / "045/made-arm/core-libart.jar")["dex"]
+            self.assertEqual((dex["result"], dex["sites"] > 100), ("exact", True), sample)
+
     def test_without_boot_classes_the_dex_is_extracted_and_the_need_is_named(self):
         out = self.scratch / "pm.dex"
         result = self.deodex(OAT / "045/shamu-arm/pm.odex", out, status=1)
@@ -139,13 +146,15 @@ class Art(CorpusCase):
                            ("multidex-speed.odex", "arm/multidex.odex"), ("multidex-speed.odex", "x86/multidex.odex")):
             (framework / copy).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(made / name, framework / copy)
-        for name in "core-libart.jar", "multidex.jar":
-            with zipfile.ZipFile(framework / name, "w") as archive:
-                archive.writestr("META-INF/MANIFEST.MF", "")
+        with zipfile.ZipFile(framework / "multidex.jar", "w") as archive:
+            archive.writestr("META-INF/MANIFEST.MF", "")
+        self.deodex(self.scratch / "root/system", self.scratch / "without-jar")
+        shutil.copyfile(framework / "multidex.jar", framework / "core-libart.jar")
         result = self.deodex(self.scratch / "root", new)
         self.assertEqual((result["exact"], result["equivalent"]), (1, 1))
         self.assertEqual(sorted(path.name for path in new.rglob("*.*")), ["core-libart.jar", "multidex.jar"])
-        self.assert_sealed(read_entry(new / "system/framework/core-libart.jar"))
+        for jar in new / "system/framework/core-libart.jar", self.scratch / "without-jar/framework/core-libart.jar":
+            self.assert_sealed(read_entry(jar))
         for name in "classes.dex", "classes2.dex", "classes3.dex":
             got = read_entry(new / "system/framework/multidex.jar", name)
             self.assertTrue(got == read_entry(made / "multidex.jar", name))
