@@ -89,12 +89,13 @@ static bool add_record(Sheet sheet, const Oat *oat, const OatDex *record, Error 
     return true;
 }
 
-bool info_oat(Sheet sheet, const Inspected *file, Error *error) {
+bool info_oat(Sheet sheet, const Inspected *file, const System *system, Error *error) {
     CLEANUP(oat_free) Oat oat = {0};
     if (!oat_open(&oat, file->file, error) || !oat_check_classes(&oat, error))
         return false;
 
     sheet_text(sheet, "release", oat.format->release);
+    info_oat_freshness(sheet, file, &oat, system);
     add_elf(sheet_section(sheet, "elf"), &oat.elf);
     add_header(sheet_section(sheet, "header"), &oat);
 

@@ -1,8 +1,9 @@
-/* Whether the VM of the root would use an ODEX. */
+/* Whether the VM of the root would use an ODEX or OAT file. */
 #include <stdio.h>
 
 #include "base/io.h"
 #include "base/text.h"
+#include "cache/art/fresh.h"
 #include "cache/boot.h"
 #include "cache/trace.h"
 #include "cli/info.h"
@@ -21,27 +22,31 @@ static const char *find_boot_jar(const Boot *boot, const char *odex_name) {
     return "";
 }
 
-static void find_owner(Owner *owner, const Inspected *file, const Boot *boot) {
+/* `odex` is the name that a sibling has when it lies beside its archive. */
+static void find_archive(Owner *owner, const Root *root, const char *odex) {
     static const char *const extensions[] = {"apk", "jar", "zip"};
-    const Root *root = &boot->system->root;
-    const char *path = file->device_path;
     struct stat status;
 
-    *owner = (Owner){.has_cache_entry = path && text_starts_with(path, CACHE_FOLDER "/")};
-    if (!path) { /* a copy from elsewhere: its name alone can show that it is a boot element's */
-        snprintf(owner->path, sizeof owner->path, "%s", find_boot_jar(boot, basename(file->name)));
-    } else if (owner->has_cache_entry) {
-        Trace trace;
-        trace_source(&trace, root, basename(path));
+    for (size_t i = 0; i < ARRAY_SIZE(extensions) && text_ends_with(odex, ".odex"); i++) {
+        snprintf(owner->path, sizeof owner->path, "%.*s%s", (int)(strlen(odex) - strlen("odex")), odex,
+                 extensions[i]);
+        if (root_stat(root, owner->path, 0, &status))
+            return;
+    }
+    owner->path[0] = '\0';
+}
+
+static void find_owner_in_root(Owner *owner, const System *system, const char *path) {
+    char beside[PATH_MAX];
+    Trace trace;
+
+    *owner = (Owner){.has_cache_entry = text_starts_with(path, CACHE_FOLDER "/")};
+    if (owner->has_cache_entry) {
+        trace_source(&trace, &system->root, basename(path));
         snprintf(owner->path, sizeof owner->path, "%s", trace.state == TRACE_PRESENT ? trace.path : "");
-    } else if (text_ends_with(path, ".odex")) {
-        int stem = (int)(strlen(path) - strlen("odex"));
-        for (size_t i = 0; i < ARRAY_SIZE(extensions); i++) {
-            snprintf(owner->path, sizeof owner->path, "%.*s%s", stem, path, extensions[i]);
-            if (root_stat(root, owner->path, 0, &status))
-                return;
-        }
-        owner->path[0] = '\0';
+    } else {
+        find_archive(owner, &system->root,
+                     system->is_art && art_path_beside_source(system, path, beside) ? beside : path);
     }
 }
 
@@ -75,12 +80,15 @@ static void add_verdict(Sheet sheet, const char *state, const char *cause, const
 static bool judge(Sheet sheet, const Inspected *file, const Odex *odex, const System *system, Error *error) {
     CLEANUP(boot_free) Boot boot = {0};
     Freshness freshness, why;
-    Owner owner;
+    Owner owner = {0};
 
     if (!system_require_dalvik(system, error) || !system_require_boot_classpath(system, error) ||
         !boot_init(&boot, system, error))
         return false;
-    find_owner(&owner, file, &boot);
+    if (file->device_path)
+        find_owner_in_root(&owner, system, file->device_path);
+    else /* a copy from elsewhere: its name alone can show that it is a boot element's */
+        snprintf(owner.path, sizeof owner.path, "%s", find_boot_jar(&boot, basename(file->name)));
     size_t n_boot = boot_position(&boot, owner.path);
     BootStep step = boot_open(&boot, n_boot, &why, error);
     if (step == BOOT_FAILED)
@@ -98,10 +106,49 @@ static bool judge(Sheet sheet, const Inspected *file, const Odex *odex, const Sy
     return true;
 }
 
+/* A file that has no place of its own in the root is judged for the location that it records. */
+static bool judge_oat(Sheet sheet, const Inspected *file, const Oat *oat, const System *system,
+                      Error *error) {
+    const char *path = file->device_path ?: "";
+    Freshness freshness;
+    ArtImage image;
+    Owner owner;
+
+    if (!system->is_art)
+        return error_refuse(error, "Android %s runs Dalvik, which reads no OAT file", system->release);
+    find_owner_in_root(&owner, system, path);
+    if (owner.has_cache_entry && !owner.path[0]) {
+        add_verdict(sheet, "stale", "its source is gone or cannot be opened", "");
+        return true;
+    }
+    ArtQuestion question = {system, art_isa_of_path(path) ?: oat_isa_folder(oat->header.isa) ?: system->isa,
+                            owner.path[0] ? owner.path : oat->dex_files[0].location, &image};
+    bool fits = art_fresh_fits_source(&freshness, oat, &question, owner.has_cache_entry);
+    if (fits && !art_image_find(&image, &system->root,
+                                (ImageChoice){DEFAULT_IMAGE_LOCATION, question.isa, false}, error))
+        return false;
+    if (fits && art_fresh_check(&freshness, oat, &question))
+        add_verdict(sheet, "needs-relocation", freshness.cause, question.path);
+    else
+        add_verdict(sheet, freshness.state == ODEX_FRESH ? "fresh" : "stale", freshness.cause, question.path);
+    return true;
+}
+
+static bool has_root(const System *system) {
+    return system->origins[FACT_ROOT].kind != FROM_DEFAULT || system->boot_classpath.count;
+}
+
 void info_freshness(Sheet sheet, const Inspected *file, const Odex *odex, const System *system) {
-    bool has_root = system->origins[FACT_ROOT].kind != FROM_DEFAULT || system->boot_classpath.count;
     Error obstacle;
 
-    if (has_root && !judge(sheet, file, odex, system, &obstacle))
+    if (has_root(system) && !judge(sheet, file, odex, system, &obstacle))
+        add_verdict(sheet, "unknown", obstacle.message, "");
+}
+
+void info_oat_freshness(Sheet sheet, const Inspected *file, const Oat *oat, const System *system) {
+    Error obstacle;
+
+    if (has_root(system) && oat->header.n_dex_files && !oat_is_boot_file(oat) &&
+        !judge_oat(sheet, file, oat, system, &obstacle))
         add_verdict(sheet, "unknown", obstacle.message, "");
 }

@@ -21,7 +21,7 @@ static bool describe(Sheet sheet, Inspected *file, Command *command, Error *erro
     case FILE_ODEX:
         return info_odex(sheet, file, &command->system, error);
     case FILE_OAT:
-        return info_oat(sheet, file, error);
+        return info_oat(sheet, file, &command->system, error);
     default:
         return info_image(sheet, file, error);
     }
@@ -48,8 +48,8 @@ const Verb info_verb = {
     .synopsis = "FILE | ROOT",
     .summary = "a file or a system at a glance",
     .details =
-        "FILE is a DEX, an archive, an ODEX, an OAT file or a boot image. With a root, an ODEX is also\n"
-        "tested for freshness. A folder is taken as a root, and what is known of its system is shown.",
+        "FILE is a DEX, an archive, an ODEX, an OAT file or a boot image. With a root, an ODEX or OAT file is\n"
+        "also tested for freshness. A folder is taken as a root, and what is known of its system is shown.",
     .example = "dexoptctl info --root rom rom/system/framework/services.odex",
     .min_operands = 1,
     .max_operands = 1,

@@ -13,7 +13,8 @@ bool info_dex_facts(Sheet sheet, const Dex *dex, InstructionSet set, Census *cen
 
 /* info-fresh.c */
 void info_freshness(Sheet sheet, const Inspected *file, const Odex *odex, const System *system);
+void info_oat_freshness(Sheet sheet, const Inspected *file, const Oat *oat, const System *system);
 
 /* info-art.c */
-bool info_oat(Sheet sheet, const Inspected *file, Error *error);
+bool info_oat(Sheet sheet, const Inspected *file, const System *system, Error *error);
 bool info_image(Sheet sheet, const Inspected *file, Error *error);

@@ -21,10 +21,18 @@ static void examine_image(const Examiner *examiner, Verdict *verdict) {
                     error.message);
 }
 
+/* The profiles of Android 5, and the zygote's mark of a boot that has not finished. */
+static bool is_bookkeeping(const char *path) {
+    return text_starts_with(path, CACHE_FOLDER "/profiles/") ||
+           (art_isa_of_path(path) && text_ends_with(path, "/.booting"));
+}
+
 bool art_examine_other(const Examiner *examiner, Verdict *verdict) {
     const char *path = verdict->file.path;
     char beside[PATH_MAX];
 
+    if (is_bookkeeping(path))
+        return true;
     if (!art_isa_of_path(path) ||
         (verdict->role == ROLE_SIBLING && !art_path_beside_source(examiner->system, path, beside)))
         verdict_set(verdict, VERDICT_FOREIGN, "not in the folder where Android %s looks for OAT files",
@@ -36,44 +44,12 @@ bool art_examine_other(const Examiner *examiner, Verdict *verdict) {
     return true;
 }
 
-/* From Android 6, the sibling of a stripped source says which code a cache entry must hold. */
-static bool agrees_with_sibling(const ArtQuestion *question, Freshness *freshness, const Oat *oat) {
-    char path[PATH_MAX];
-    Freshness sibling = {0};
-
-    if (!art_sibling_path(question->system, question->path, question->isa, path))
-        return true;
-    AUTO_CLOSE int fd = root_open_file(&question->system->root, path);
-    art_fresh_check_file(&sibling, fd, question, FILTER_VERIFY_NONE);
-    if (sibling.state < ODEX_STALE || sibling.stamp.checksum == art_stamp_of_oat(oat).checksum)
-        return true;
-    freshness_set(freshness, ODEX_STALE,
-                  "out of date: it was made from other code (checksum %08x) than %s (%08x)",
-                  art_stamp_of_oat(oat).checksum, path, sibling.stamp.checksum);
-    return false;
-}
-
-static bool has_same_code(const ArtQuestion *question, const Verdict *verdict, const Oat *oat,
-                          Freshness *freshness) {
-    const System *system = question->system;
-    CLEANUP(source_close) Source source = {0};
-    AUTO_CLOSE int fd = -1;
-
-    if (!source_open_path(&source, system, question->path, &fd, &(Error){0}))
-        return true;
-    if (!source.has_code && verdict->role == ROLE_ENTRY && system->sdk >= SDK_6_0)
-        return agrees_with_sibling(question, freshness, oat);
-    return art_fresh_has_same_code(freshness, oat, system, &source);
-}
-
 bool art_examine_is_stale(const Examiner *examiner, Verdict *verdict, const Oat *oat, Freshness *freshness) {
     const char *isa = art_isa_of_path(verdict->file.path);
     Error why;
     ArtQuestion question = {examiner->system, isa, verdict->source, NULL};
 
-    art_fresh_check(freshness, oat,
-                    &question); /* a wrong version or location says more than a wrong checksum */
-    if (freshness->state != ODEX_FRESH || !has_same_code(&question, verdict, oat, freshness))
+    if (!art_fresh_fits_source(freshness, oat, &question, verdict->role == ROLE_ENTRY))
         return true;
     question.image = art_system_image(examiner->boot->art, isa, &why);
     if (!question.image)

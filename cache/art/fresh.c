@@ -90,8 +90,7 @@ bool art_fresh_check(Freshness *freshness, const Oat *oat, const ArtQuestion *qu
            check_image(freshness, oat, question->image);
 }
 
-bool art_fresh_has_same_code(Freshness *freshness, const Oat *oat, const System *system,
-                             const Source *source) {
+static bool has_same_code(Freshness *freshness, const Oat *oat, const System *system, const Source *source) {
     uint32_t count =
         source->has_code ? MIN(oat->header.n_dex_files, system->sdk >= SDK_6_0 ? UINT32_MAX : 1) : 0;
     ArchiveEntry entry = {.name = "classes.dex", .stamp = source->stamp};
@@ -107,6 +106,39 @@ bool art_fresh_has_same_code(Freshness *freshness, const Oat *oat, const System 
         }
     }
     return true;
+}
+
+/* From Android 6, the sibling of a stripped source says which code a cache entry must hold. */
+static bool agrees_with_sibling(const ArtQuestion *question, Freshness *freshness, const Oat *oat) {
+    char path[PATH_MAX];
+    Freshness sibling = {0};
+
+    if (!art_sibling_path(question->system, question->path, question->isa, path))
+        return true;
+    AUTO_CLOSE int fd = root_open_file(&question->system->root, path);
+    art_fresh_check_file(&sibling, fd, question, FILTER_VERIFY_NONE);
+    if (sibling.state < ODEX_STALE || sibling.stamp.checksum == art_stamp_of_oat(oat).checksum)
+        return true;
+    freshness_set(freshness, ODEX_STALE,
+                  OUT_OF_DATE "it was made from other code (checksum %08x) than %s (%08x)",
+                  art_stamp_of_oat(oat).checksum, path, sibling.stamp.checksum);
+    return false;
+}
+
+/* The identity comes first: a wrong version or location says more than a wrong checksum. */
+bool art_fresh_fits_source(Freshness *freshness, const Oat *oat, const ArtQuestion *question, bool is_entry) {
+    const System *system = question->system;
+    CLEANUP(source_close) Source source = {0};
+    AUTO_CLOSE int fd = -1;
+
+    *freshness = (Freshness){.state = ODEX_FRESH, .stamp = art_stamp_of_oat(oat)};
+    if (!check_identity(freshness, oat, question))
+        return false;
+    if (!source_open_path(&source, system, question->path, &fd, &(Error){0}))
+        return true;
+    if (!source.has_code && is_entry && system->sdk >= SDK_6_0)
+        return agrees_with_sibling(question, freshness, oat);
+    return has_same_code(freshness, oat, system, &source);
 }
 
 static bool read_whole(int fd, Buffer *content) {

@@ -20,9 +20,11 @@ bool art_open_whole(Oat *oat, Bytes bytes, Error *error);
  */
 bool art_fresh_check(Freshness *freshness, const Oat *oat, const ArtQuestion *question);
 
-/* That rule, for the DEX files that the release looks at. A stripped source passes. */
-bool art_fresh_has_same_code(Freshness *freshness, const Oat *oat, const System *system,
-                             const Source *source);
+/*
+ * All the rules but those on the image, for a cache entry or a sibling. It looks at the DEX files that the
+ * release does. A source that is stripped or does not open passes.
+ */
+bool art_fresh_fits_source(Freshness *freshness, const Oat *oat, const ArtQuestion *question, bool is_entry);
 
 /*
  * For a writer, which compares the stamp next. A file that skipped verification is stale if `filter` would

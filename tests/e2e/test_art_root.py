@@ -7,6 +7,7 @@ import support
 
 APP, SYSTEM_APP, SIBLING = "/data/app/a-1/base.apk", "/system/app/A/A.apk", "/system/app/A/arm/A.odex"
 REAL = art.MADE / "multidex-interpret-only.odex"
+INFO_STATES = {"stale": "stale", "stale-no-source": "stale", "needs-relocation": "needs-relocation", "boot": "unknown"}
 
 
 class RootCase(art.Case):
@@ -27,6 +28,10 @@ class RootCase(art.Case):
         found_kind, cause = self.audit(*words, status=status)[path]
         self.assertEqual(found_kind, kind, cause)
         self.assertIn(text, cause)
+        if kind in INFO_STATES:
+            freshness = self.json("info", self.host(path))["freshness"]
+            self.assertEqual(freshness["state"], INFO_STATES[kind])
+            self.assertIn(text, freshness["cause"])
 
     def device(self, path):
         return "/" + str(path.relative_to(self.root))
@@ -74,6 +79,13 @@ class Writing(RootCase):
         self.assertEqual(art.Oat(self.host(SIBLING)).locations[0], SYSTEM_APP)
         self.assertEqual(sorted(self.audit("--deep")), [APP, "/system/app/bad.apk"])
 
+    def test_a_class_that_a_later_dex_repeats_is_deodexed_from_the_first(self):
+        art.write_multidex(self.host(APP), [self.files[1]] * 2)
+        self.optimize()
+        result = self.json("deodex", self.oat_entry(APP), "-o", self.scratch / "out")
+        self.assertEqual([(dex["result"], dex["sites"] > 0) for dex in result["dex"]],
+                         [("equivalent", True), ("exact", False)])
+
     def test_the_image_alone_tells_the_release(self):
         self.host("system/build.prop").unlink()
         document = json.loads(self.ctl("info", self.root, "--json").stdout)
@@ -111,6 +123,18 @@ class Auditing(RootCase):
             change()
             self.expect(self.entry, kind, text)
             self.assertEqual(self.json("audit", "--repair")["repaired"], 1)
+
+    def test_info_judges_a_file_in_the_root_or_for_the_location_that_it_records(self):
+        for file, source in (self.host(self.entry), APP), (REAL, "/system/framework/multidex.jar"):
+            self.assertEqual(self.json("info", file)["freshness"], {"state": "fresh", "cause": None, "source": source})
+        self.assertNotIn("freshness", self.json("info", art.MADE / "boot.oat"))
+        self.host(APP).unlink()
+        self.assertIn("gone", self.json("info", self.host(self.entry))["freshness"]["cause"])
+
+    def test_the_files_that_android_keeps_beside_the_entries_are_passed_over(self):
+        for path in "/data/dalvik-cache/profiles/com.example", f"{art.CACHE}/.booting":
+            self.put(path, self.host("system/build.prop"))
+        self.assertEqual((self.audit(), self.pruned()), ({}, {}))
 
     def test_a_moved_image_needs_only_relocation_and_nothing_is_pruned(self):
         self.relocate_image()
