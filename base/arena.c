@@ -1,6 +1,7 @@
 #include "base/arena.h"
 
 #include "base/pages.h"
+#include "base/parallel.h"
 
 #define SMALLEST_BLOCK (4 * KIB)
 #define LARGEST_BLOCK (256 * KIB)
@@ -12,8 +13,8 @@ typedef struct ArenaBlock {
     _Alignas(ALIGNMENT) uint8_t data[];
 } ArenaBlock;
 
-static bool add_block(Arena *arena, size_t n_bytes) {
-    size_t usual = MIN(MAX(arena->total, SMALLEST_BLOCK), LARGEST_BLOCK);
+static bool add_block(ArenaLane *lane, size_t n_bytes) {
+    size_t usual = MIN(MAX(lane->total, SMALLEST_BLOCK), LARGEST_BLOCK);
 #ifdef __SANITIZE_ADDRESS__
     usual = 0; /* a block for each allocation, so that overruns show */
 #endif
@@ -22,29 +23,30 @@ static bool add_block(Arena *arena, size_t n_bytes) {
         return false;
 
     ArenaBlock *block = (void *)pages.data;
-    block->older = arena->blocks;
+    block->older = lane->blocks;
     block->size = pages.size;
-    arena->blocks = block;
-    arena->next = block->data;
-    arena->left = pages.size - sizeof(ArenaBlock);
-    arena->total += pages.size;
+    lane->blocks = block;
+    lane->next = block->data;
+    lane->left = pages.size - sizeof(ArenaBlock);
+    lane->total += pages.size;
     return true;
 }
 
 void *arena_array(Arena *arena, size_t count, size_t item_size) {
+    ArenaLane *lane = &arena->lanes[parallel_thread_hint() % ARENA_LANES];
     size_t size;
     void *memory = NULL;
 
     if (__builtin_mul_overflow(count, item_size, &size) || size > SIZE_MAX / 2)
         return NULL;
     size = align_up(size, ALIGNMENT);
-    pthread_mutex_lock(&arena->lock);
-    if ((arena->next && size <= arena->left) || add_block(arena, size)) {
-        memory = arena->next;
-        arena->next += size;
-        arena->left -= size;
+    pthread_mutex_lock(&lane->lock);
+    if ((lane->next && size <= lane->left) || add_block(lane, size)) {
+        memory = lane->next;
+        lane->next += size;
+        lane->left -= size;
     }
-    pthread_mutex_unlock(&arena->lock);
+    pthread_mutex_unlock(&lane->lock);
     return memory;
 }
 
@@ -56,10 +58,12 @@ char *arena_strdup(Arena *arena, const char *text) {
 }
 
 void arena_free(Arena *arena) {
-    while (arena->blocks) {
-        MutableBytes pages = {(void *)arena->blocks, arena->blocks->size};
-        arena->blocks = arena->blocks->older;
-        pages_free(&pages);
+    for (ArenaLane *lane = arena->lanes; lane < arena->lanes + ARENA_LANES; lane++) {
+        while (lane->blocks) {
+            MutableBytes pages = {(void *)lane->blocks, lane->blocks->size};
+            lane->blocks = lane->blocks->older;
+            pages_free(&pages);
+        }
     }
     *arena = (Arena){0};
 }

@@ -5,11 +5,19 @@
 
 #include "base/macros.h"
 
-typedef struct Arena {
+enum { ARENA_LANES = 4 };
+
+/* Threads take different lanes, so that they share neither a lock nor the cache lines of what they build. */
+typedef struct ArenaLane {
+    CacheGap gap;
     pthread_mutex_t lock;
     struct ArenaBlock *blocks;
     uint8_t *next;
     size_t left, total;
+} ArenaLane;
+
+typedef struct Arena {
+    ArenaLane lanes[ARENA_LANES];
 } Arena;
 
 /* NULL if out of memory. */

@@ -21,6 +21,12 @@
 #define KIB ((size_t)1024)
 #define MIB (1024 * KIB)
 
+/* A member that keeps what one thread writes out of the cache lines that another uses. They are fetched in
+ * pairs. */
+typedef struct CacheGap {
+    uint8_t unused[128];
+} CacheGap;
+
 /* Hands a pointer over, so that its cleanup function sees NULL. */
 #define TAKE_PTR(pointer)                     \
     ({                                        \

@@ -6,25 +6,41 @@
 
 #define THREAD_STACK (1 * MIB)
 
-typedef struct Loop {
+typedef struct Stretch {
     atomic_size_t next;
-    size_t count;
+    size_t end;
+    CacheGap gap;
+} Stretch;
+
+typedef struct Loop {
+    Stretch *stretches;
+    unsigned n_stretches, first_hint;
     ParallelBody *body;
     void *context;
 } Loop;
 
 typedef struct Thread {
     pthread_t handle;
-    Loop *loop;
+    const Loop *loop;
     unsigned number;
 } Thread;
 
-static void *take_indexes(void *argument) {
-    const Thread *thread = argument;
-    Loop *loop = thread->loop;
+static _Thread_local unsigned thread_hint;
 
-    for (size_t index; (index = atomic_fetch_add(&loop->next, 1)) < loop->count;)
-        loop->body(loop->context, index, thread->number);
+unsigned parallel_thread_hint(void) {
+    return thread_hint;
+}
+
+static void *take_indexes(void *argument) {
+    const Thread thread = *(const Thread *)argument;
+    const Loop loop = *thread.loop;
+
+    thread_hint = loop.first_hint + thread.number;
+    for (unsigned i = 0; i < loop.n_stretches; i++) {
+        Stretch *stretch = &loop.stretches[(thread.number + i) % loop.n_stretches];
+        for (size_t index; (index = atomic_fetch_add(&stretch->next, 1)) < stretch->end;)
+            loop.body(loop.context, index, thread.number);
+    }
     return NULL;
 }
 
@@ -39,20 +55,41 @@ static bool start(Thread *thread) {
     return started;
 }
 
-void parallel_for(size_t count, unsigned n_threads, ParallelBody *body, void *context) {
-    Loop loop = {.count = count, .body = body, .context = context};
+static void run(const Loop *loop, unsigned n_threads) {
     Thread threads[PARALLEL_MAX_THREADS];
     unsigned n_running = 1;
 
-    threads[0] = (Thread){.loop = &loop};
-    for (; n_running < MIN(n_threads, ARRAY_SIZE(threads)) && n_running < count; n_running++) {
-        threads[n_running] = (Thread){.loop = &loop, .number = n_running};
+    threads[0] = (Thread){.loop = loop};
+    for (; n_running < n_threads; n_running++) {
+        threads[n_running] = (Thread){.loop = loop, .number = n_running};
         if (!start(&threads[n_running]))
             break;
     }
     take_indexes(&threads[0]);
     while (--n_running)
         pthread_join(threads[n_running].handle, NULL);
+}
+
+static unsigned useful_threads(size_t count, unsigned n_threads) {
+    return (unsigned)MAX(MIN(MIN(count, n_threads), PARALLEL_MAX_THREADS), 1);
+}
+
+void parallel_for(size_t count, unsigned n_threads, ParallelBody *body, void *context) {
+    Stretch all = {.end = count};
+
+    run(&(Loop){&all, 1, thread_hint, body, context}, useful_threads(count, n_threads));
+}
+
+void parallel_for_apart(size_t count, unsigned n_threads, ParallelBody *body, void *context) {
+    Stretch stretches[PARALLEL_MAX_THREADS];
+    Loop loop = {stretches, useful_threads(count, n_threads), thread_hint, body, context};
+    size_t length = count / loop.n_stretches;
+
+    for (unsigned i = 0; i < loop.n_stretches; i++) {
+        atomic_init(&stretches[i].next, i * length);
+        stretches[i].end = i + 1 < loop.n_stretches ? (i + 1) * length : count;
+    }
+    run(&loop, loop.n_stretches);
 }
 
 unsigned parallel_processors(void) {

@@ -173,8 +173,8 @@ bool class_work_run(ClassWork *work, Error *error) {
     if (!prepare(work, error))
         return false;
     if (!work->input->shares_code)
-        parallel_for((count_classes(work) + CLASSES_IN_A_BATCH - 1) / CLASSES_IN_A_BATCH, work->n_threads,
-                     process_batch, work);
+        parallel_for_apart((count_classes(work) + CLASSES_IN_A_BATCH - 1) / CLASSES_IN_A_BATCH,
+                           work->n_threads, process_batch, work);
     if (!is_within_allowance(work, error))
         return false;
     if (work->input->shares_code || work->resolver.order_matters)

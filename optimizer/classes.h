@@ -16,6 +16,7 @@ typedef struct Worker {
     Verifier verifier;
     Quickener quickener;
     Buffer maps;
+    CacheGap gap;
 } Worker;
 
 typedef struct ClassWork {
@@ -30,8 +31,9 @@ typedef struct ClassWork {
     Inlines inlines;
     Worker *workers;
     ClassOutcome *outcomes;
-    _Alignas(8) atomic_uint_least64_t verify_work;
     atomic_bool met_rewrite;
+    CacheGap gap;
+    _Alignas(8) atomic_uint_least64_t verify_work;
 } ClassWork;
 
 /* The fields before `linker` are set, the linker has its core classes and the rest is zero. Rewrites the

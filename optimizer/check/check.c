@@ -105,6 +105,7 @@ static bool check_section(Checker *checker, SectionKind kind) {
 typedef struct Wave {
     Checker *checker;
     SectionKind kinds[N_SECTION_KINDS];
+    size_t count;
 } Wave;
 
 static void check_section_of_wave(void *context, size_t index, unsigned thread UNUSED) {
@@ -113,17 +114,29 @@ static void check_section_of_wave(void *context, size_t index, unsigned thread U
     check_section(wave->checker, wave->kinds[index]);
 }
 
+static uint32_t section_size(const Checker *checker, SectionKind kind) {
+    return checker->sections[kind].limit - checker->sections[kind].offset;
+}
+
+/* The largest sections come first, so that the threads end together. */
+static void wave_add(Wave *wave, SectionKind kind) {
+    size_t at = wave->count++;
+
+    for (; at && section_size(wave->checker, wave->kinds[at - 1]) < section_size(wave->checker, kind); at--)
+        wave->kinds[at] = wave->kinds[at - 1];
+    wave->kinds[at] = kind;
+}
+
 /* Of several faults, the one reported does not depend on which thread came first. */
 static bool check_wave(Checker *checker, unsigned number, unsigned n_threads, Error *error) {
     Wave wave = {.checker = checker};
-    size_t count = 0;
 
     for (SectionKind kind = 0; kind < N_SECTION_KINDS; kind++)
         if (checker->sections[kind].present && section_types[kind].wave == number)
-            wave.kinds[count++] = kind;
-    parallel_for(count, number <= LAST_PARALLEL_WAVE ? n_threads : 1, check_section_of_wave, &wave);
-    for (size_t i = 0; i < count; i++) {
-        *error = checker->sections[wave.kinds[i]].error;
+            wave_add(&wave, kind);
+    parallel_for(wave.count, number <= LAST_PARALLEL_WAVE ? n_threads : 1, check_section_of_wave, &wave);
+    for (SectionKind kind = 0; kind < N_SECTION_KINDS; kind++) {
+        *error = checker->sections[kind].error;
         if (error->kind)
             return false;
     }

@@ -35,13 +35,15 @@ typedef struct Linker {
     uint32_t n_classes;
     _Atomic(const Class *) *classes; /* by number */
     _Atomic uint32_t *types;         /* by the input's type index: a TypeRef and the marks below */
-    atomic_size_t linked_bytes;      /* the LinearAlloc of the classes built here */
-    _Atomic uint64_t work;           /* see linker_spend */
-    Arena arena;
 
     /* Once set, results are not to be trusted: lookups report classes as missing. */
     atomic_bool failed;
     Error error;
+
+    /* Threads write these, so they lie far from the tables that all read. */
+    atomic_size_t linked_bytes; /* the LinearAlloc of the classes built here */
+    _Atomic uint64_t work;      /* see linker_spend */
+    Arena arena;
 } Linker;
 
 /* For linker_spend. Hashing or comparing so many bytes of a name counts as one step. */

@@ -90,6 +90,16 @@ TEST(parallel_loop_takes_each_index_once) {
         assert_int_equal(counts[i], 1);
 }
 
+TEST(loop_in_stretches_takes_each_index_once) {
+    for (size_t count = 0; count < 40; count++) {
+        atomic_uint counts[40] = {0};
+
+        parallel_for_apart(count, 8, count_call, counts);
+        for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
+            assert_int_equal(counts[i], i < count);
+    }
+}
+
 TEST(text_keeps_letters_and_escapes_the_rest) {
     char out[64];
 
@@ -131,6 +141,7 @@ int main(void) {
         cmocka_unit_test(arena_gives_zeroed_blocks_that_do_not_overlap),
         cmocka_unit_test(bitset_finds_the_next_member_across_words),
         cmocka_unit_test(parallel_loop_takes_each_index_once),
+        cmocka_unit_test(loop_in_stretches_takes_each_index_once),
         cmocka_unit_test(text_keeps_letters_and_escapes_the_rest),
         cmocka_unit_test(escaping_twice_changes_nothing),
         cmocka_unit_test(cause_of_an_error_survives_a_long_name),
