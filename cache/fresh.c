@@ -135,15 +135,20 @@ static bool check_file(Freshness *freshness, int fd, const Boot *boot, size_t n_
     return freshness->state != ODEX_FRESH || check_both_ends(fd, &header, error);
 }
 
-void fresh_check_place(Freshness *freshness, const Place *place, const Boot *boot, size_t n_boot) {
+void fresh_check_file(Freshness *freshness, int fd, const Boot *boot, size_t n_boot) {
     Error error;
-    AUTO_CLOSE int fd = place_open(place);
 
     freshness->stamp = (SourceStamp){0};
     if (fd < 0)
         freshness_from_errno(freshness, errno);
     else if (!check_file(freshness, fd, boot, n_boot, &error))
         freshness_set(freshness, ODEX_DAMAGED, "%s", error.message);
+}
+
+void fresh_check_place(Freshness *freshness, const Place *place, const Boot *boot, size_t n_boot) {
+    AUTO_CLOSE int fd = place_open(place);
+
+    fresh_check_file(freshness, fd, boot, n_boot);
 }
 
 static bool check_sum(int fd, uint64_t start, uint64_t end, uint32_t stored, Error *error) {
@@ -159,7 +164,7 @@ static bool check_sum(int fd, uint64_t start, uint64_t end, uint32_t stored, Err
     return sum == stored || error_refuse(error, "the ODEX is damaged: a checksum is wrong");
 }
 
-static bool check_sums(int fd, Error *error) {
+bool odex_file_check_sums(int fd, Error *error) {
     uint8_t dex[DEX_SIGNATURE_AT];
     OdexHeader header;
 
@@ -179,7 +184,7 @@ void fresh_check_sums(Freshness *freshness, const Place *place) {
     AUTO_CLOSE int fd = place_open(place);
     if (fd < 0)
         freshness_from_errno(freshness, errno);
-    else if (!check_sums(fd, &error))
+    else if (!odex_file_check_sums(fd, &error))
         freshness_set(freshness, ODEX_DAMAGED, "%s", error.message);
 }
 

@@ -31,6 +31,10 @@ void fresh_check_place(Freshness *freshness, const Place *place, const Boot *boo
  */
 void fresh_check_sums(Freshness *freshness, const Place *place);
 
+/* The two checks on an open file. The first takes -1, with errno set, for one that did not open. */
+void fresh_check_file(Freshness *freshness, int fd, const Boot *boot, size_t n_boot);
+bool odex_file_check_sums(int fd, Error *error);
+
 /* As fresh_check_place, for a table that has been read. */
 void fresh_check_dependencies(Freshness *freshness, Dependencies dependencies, const Boot *boot,
                               size_t n_boot);

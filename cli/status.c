@@ -43,6 +43,7 @@ static void print_background(Json *background) {
 }
 
 static bool print_jobs(const char *title, Json *jobs, Error *error) {
+    static const char *const keys[] = {"id", "reason", "state", "path"};
     CLEANUP(table_free) Table table = {.n_columns = 5, .right_aligned = 1, .indent = 2};
 
     printf("\n%s:%s\n", title, answer_count(jobs) ? "" : " none");
@@ -50,8 +51,10 @@ static bool print_jobs(const char *title, Json *jobs, Error *error) {
         table_row(&table, "JOB", "REASON", "STATE", "FILE", "WHY");
     for (size_t i = 0; i < answer_count(jobs); i++) {
         Json *job = answer_item(jobs, i);
-        table_row(&table, answer_text(job, "id"), answer_text(job, "reason"), answer_text(job, "state"),
-                  answer_text(job, "path"), answer_explanation(job));
+        const char *why = answer_explanation(job), *warning = answer_text(job, "warning");
+        for (size_t column = 0; column < ARRAY_SIZE(keys); column++)
+            table_cell(&table, "%s", answer_text(job, keys[column]));
+        table_cell(&table, "%s%s%s", why, *why && *warning ? "; " : "", warning);
     }
     return table_print(&table, error);
 }

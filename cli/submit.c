@@ -71,6 +71,8 @@ static bool run(Command *command, Error *error) {
             report_failure(command, job);
         else
             add_row(&table, job);
+        if (answer_part(job, "warning"))
+            print_message("%s: warning: %s", answer_text(job, "path"), answer_text(job, "warning"));
     }
     return command->json || table_print(&table, error);
 }

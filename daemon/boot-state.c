@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "base/io.h"
 #include "cache/art/system.h"
 #include "daemon/configure.h"
 #include "daemon/product.h"
@@ -88,6 +89,30 @@ bool boot_state_start_template(BootState *state, const DaemonSettings *settings,
 
     return state->template.pid || (account_find(&setup.account, settings->worker_user, error) &&
                                    template_start(&state->template, &setup, error));
+}
+
+static bool check_sibling_sums(const Root *root, const char *odex, Error *error) {
+    AUTO_CLOSE int fd = root_open_file(root, odex);
+
+    if (fd < 0)
+        return error_from_errno(error, errno, "open %s", odex);
+    if (odex_file_check_sums(fd, error))
+        return true;
+    error->kind = ERROR_SYSTEM; /* it is no fault of the file that waits */
+    return error_prefix(error, "nothing is built against boot file %s until audit --repair has mended it",
+                        odex);
+}
+
+bool boot_state_check_sums(BootState *state, size_t n_boot, Error *error) {
+    pthread_mutex_lock(&state->summing);
+    for (; state->n_sound < n_boot; state->n_sound++) {
+        const BootElement *element = &state->boot.elements[state->n_sound];
+        if (element->is_sibling && !check_sibling_sums(&state->system.root, element->odex, error))
+            break;
+    }
+    bool are_sound = state->n_sound >= n_boot;
+    pthread_mutex_unlock(&state->summing);
+    return are_sound;
 }
 
 bool boot_state_is_current(const BootState *state) {

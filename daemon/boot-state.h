@@ -15,6 +15,9 @@ typedef struct BootState {
     Boot boot;
     Template template;
     Stamps stamps; /* as this system reads archives; running jobs add to them */
+
+    pthread_mutex_t summing;
+    size_t n_sound; /* the first elements, whose checksums running jobs have found right */
 } BootState;
 
 /* Opens nothing yet. */
@@ -42,6 +45,12 @@ bool boot_state_open_entry(BootState *state, SourceStamp stamp, Error *error);
 
 /* Starts the template unless there is one. */
 bool boot_state_start_template(BootState *state, const DaemonSettings *settings, Error *error);
+
+/*
+ * From any thread: tests the checksums of the siblings among the first `n_boot` elements, each once. An entry
+ * had its own tested by its job.
+ */
+bool boot_state_check_sums(BootState *state, size_t n_boot, Error *error);
 
 /* From any thread: whether every file that it was derived from is as it was. */
 bool boot_state_is_current(const BootState *state);

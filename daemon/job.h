@@ -50,9 +50,10 @@ typedef struct Job {
     uint64_t id;
     JobRequest request;
     JobState state;
-    char why[512];   /* what was wrong with the old entry, once that is known */
-    Error error;     /* of a failed or cancelled job. ERROR_INPUT: trying the same file again is no use */
-    bool lacks_code; /* it failed only because the archive holds no code, and has no sibling */
+    char why[512];       /* what was wrong with the old entry, once that is known */
+    const char *warning; /* a constant, or NULL: what is amiss although the job succeeded */
+    Error error;         /* of a failed or cancelled job. ERROR_INPUT: trying the same file again is no use */
+    bool lacks_code;     /* it failed only because the archive holds no code, and has no sibling */
     uint32_t n_classes, n_rejected; /* of a built entry; the VM will throw VerifyError on the rejected */
     uint64_t microseconds;          /* from its start to its end */
 } Job;

@@ -8,15 +8,15 @@
 
 /* A scan meets many files that need nothing, and some that have no code. They would crowd out the rest. */
 static bool is_news(const Job *job) {
-    return job->state != JOB_FRESH &&
+    return (job->state != JOB_FRESH || job->warning) &&
            (!job->lacks_code || job->request.wants_entry || job->request.as_archive);
 }
 
 static void log_job(const Job *job) {
     const char *state = job_state_name(job->state), *path = job->request.path;
-    int priority = !is_news(job)                                 ? LOG_DEBUG
-                   : job->state == JOB_FAILED || job->n_rejected ? LOG_WARNING
-                                                                 : LOG_INFO;
+    int priority = !is_news(job)                                                 ? LOG_DEBUG
+                   : job->state == JOB_FAILED || job->n_rejected || job->warning ? LOG_WARNING
+                                                                                 : LOG_INFO;
     char id[24], duration[24], rejected[64] = "";
 
     snprintf(id, sizeof id, "%" PRIu64, job->id);
@@ -28,8 +28,9 @@ static void log_job(const Job *job) {
         {"DEXOPTD_JOB", id}, {"DEXOPTD_PATH", path}, {"DEXOPTD_REASON", reason_name(job->request.reason)},
         {"DEXOPTD_STATE", state}, {"DEXOPTD_CAUSE", *job->why ? job->why : NULL}, {"DEXOPTD_USEC", duration});
     if (job_succeeded(job))
-        log_write(priority, fields, "job %s %s: %s: %s%s", id, state, path,
-                  *job->why ? job->why : "up to date", rejected);
+        log_write(priority, fields, "job %s %s: %s: %s%s%s%s", id, state, path,
+                  *job->why ? job->why : "up to date", rejected, job->warning ? "; " : "",
+                  job->warning ? job->warning : "");
     else
         log_write(priority, fields, "job %s %s: %s", id, state, job->error.message);
 }

@@ -12,14 +12,13 @@ SourceKind product_source_kind(const JobRequest *request) {
 
 static void check_sibling(Product *product, Witness *witness) {
     const Root *root = &product->boot->system->root;
-    CLEANUP(place_free) Place place = PLACE_NONE;
     char path[PATH_MAX];
 
     if (product->request->as_archive || !name_of_sibling(product->request->path, path))
         return;
     witness_note(witness, root, path);
-    if (place_at(&place, root, path, &(Error){0}))
-        fresh_check_place(&product->sibling, &place, product->boot, product->order.n_boot);
+    AUTO_CLOSE int fd = root_open_file(root, path); /* through a link, as the VM opens it */
+    fresh_check_file(&product->sibling, fd, product->boot, product->order.n_boot);
 }
 
 /*
@@ -27,11 +26,10 @@ static void check_sibling(Product *product, Witness *witness) {
  * never asks for a boot jar's.
  */
 static bool sibling_serves(const Product *product) {
-    bool is_open_boot_element = product->order.n_boot < product->boot->n_open;
-
     return product->sibling.state == ODEX_FRESH &&
-           (is_open_boot_element || !(product->request->wants_entry ||
-                                      name_has_entry(&product->boot->system->root, product->request->path)));
+           (product_is_open_boot_element(product) ||
+            !(product->request->wants_entry ||
+              name_has_entry(&product->boot->system->root, product->request->path)));
 }
 
 /* Not for a watch, whose scan would read the whole cache at each start. */
@@ -41,18 +39,20 @@ static bool wants_sums_checked(const JobRequest *request) {
 
 bool product_plan(Product *product, Witness *witness, Error *error) {
     const Boot *boot = product->boot;
-    const char *source = product->request->path;
-    Order *order = &product->order;
 
     if (boot->art)
         return product_art_plan(product, witness, error);
-    order->kind = product_source_kind(product->request);
-    order->n_boot = boot_position(boot, source);
+    product->order.kind = product_source_kind(product->request);
+    product->order.n_boot = boot_position(boot, product->request->path);
     check_sibling(product, witness);
-    if (sibling_serves(product))
-        return true;
+    return sibling_serves(product) || product_plan_entry(product, witness, error);
+}
 
-    if (!place_in_cache(&product->place, &boot->system->root, source, order->kind, error))
+bool product_plan_entry(Product *product, Witness *witness, Error *error) {
+    const Boot *boot = product->boot;
+    Order *order = &product->order;
+
+    if (!place_in_cache(&product->place, &boot->system->root, product->request->path, order->kind, error))
         return false;
     witness_note(witness, &boot->system->root, product->place.path);
     fresh_check_place(&product->entry, &product->place, boot, order->n_boot);
@@ -61,6 +61,11 @@ bool product_plan(Product *product, Witness *witness, Error *error) {
     order->has_present = product->entry.state == ODEX_FRESH;
     order->present = product->entry.stamp;
     return true;
+}
+
+bool product_sibling_has_other_code(const Product *product, SourceStamp stamp) {
+    return !product->boot->art && product->sibling.state == ODEX_FRESH &&
+           product->sibling.stamp.checksum != stamp.checksum;
 }
 
 void product_free(Product *product) {
@@ -75,8 +80,18 @@ bool product_prepare(void *context, Error *error) {
            boot_path_link_all(boot->path, &boot->system->target.profile, error);
 }
 
-void product_make(void *context, const Order *order, int source_fd, int output_fd, Reply *reply) {
-    const Boot *boot = context;
+static bool read_stamp(const Boot *boot, const Order *order, int source_fd, Converted *converted,
+                       Error *error) {
+    CLEANUP(source_close) Source source = {0};
+
+    if (!source_open(&source, source_fd, order->kind, &boot->system->target.profile, error))
+        return false;
+    *converted = (Converted){.fresh = true, .lacks_code = !source.has_code, .stamp = source.stamp};
+    return source.has_code || error_refuse(error, "classes.dex is missing");
+}
+
+static bool carry_out(const Boot *boot, const Order *order, int source_fd, int output_fd,
+                      Converted *converted, Error *error) {
     const Conversion conversion = {
         .source_fd = source_fd,
         .kind = order->kind,
@@ -84,11 +99,18 @@ void product_make(void *context, const Order *order, int source_fd, int output_f
         .present = order->has_present ? &order->present : NULL,
         .request = boot_request(boot, order->n_boot, order->n_threads),
     };
+
+    if (order->reads_only_stamp)
+        return read_stamp(boot, order, source_fd, converted, error);
+    return boot->art ? product_art_convert(boot, order, source_fd, output_fd, converted, error)
+                     : convert(&conversion, converted, error);
+}
+
+void product_make(void *boot, const Order *order, int source_fd, int output_fd, Reply *reply) {
     Converted converted = {0}; /* not freed: the worker ends here */
     Error error = {0};
 
-    if (boot->art ? product_art_convert(boot, order, source_fd, output_fd, &converted, &error)
-                  : convert(&conversion, &converted, &error))
+    if (carry_out(boot, order, source_fd, output_fd, &converted, &error))
         reply->type = converted.fresh ? REPLY_FRESH : REPLY_OUTPUT;
     else if (error.errnum == ENOMEM)
         reply_set_error(reply, REPLY_FAILED,

@@ -25,7 +25,17 @@ SourceKind product_source_kind(const JobRequest *request);
 bool product_plan(Product *product, Witness *witness, Error *error);
 void product_free(Product *product);
 
-static inline bool product_needs_worker(const Product *product) {
+/* The part of product_plan that is left out where the sibling serves. */
+bool product_plan_entry(Product *product, Witness *witness, Error *error);
+
+/* Whether the VM takes the sibling, although the source with this stamp holds other code. */
+bool product_sibling_has_other_code(const Product *product, SourceStamp stamp);
+
+static inline bool product_is_open_boot_element(const Product *product) {
+    return product->order.n_boot < product->boot->n_open;
+}
+
+static inline bool product_needs_entry(const Product *product) {
     return product->place.path != NULL;
 }
 

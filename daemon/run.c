@@ -152,34 +152,102 @@ static bool judge_stripped(Attempt *attempt, Error *error) {
     return settle_failure(attempt, error);
 }
 
-/* Only a worker reads the source, unless one has read this very file before. */
-static bool update_entry(Attempt *attempt, Error *error) {
-    Run *run = attempt->run;
-    WorkerCall call = {attempt->product.order, attempt->source_fd, run->patience,
-                       MAX_PRODUCT_SIZE,       take_output,        attempt};
-    Reply reply;
+static void take_stamp(Attempt *attempt, SourceStamp stamp) {
+    attempt->run->stamp = stamp;
+    if (product_sibling_has_other_code(&attempt->product, stamp))
+        attempt->job->warning = "the VM runs the .odex beside it, which was made from other code "
+                                "(audit --repair rebuilds that)";
+}
 
+/* Only a worker reads the source, unless one has read this very file before. */
+static bool recall_stamp(const Attempt *attempt, SourceStamp *stamp) {
+    return stamps_recall(&attempt->run->boot->stamps,
+                         stamp_key(attempt->source_fd, attempt->product.order.kind), stamp);
+}
+
+static bool ask_worker(Attempt *attempt, bool only_stamp, Reply *reply, Error *error) {
+    Run *run = attempt->run;
+    WorkerCall call = {attempt->product.order,
+                       attempt->source_fd,
+                       run->patience,
+                       only_stamp ? 0 : MAX_PRODUCT_SIZE,
+                       take_output,
+                       attempt};
     StampKey key = stamp_key(attempt->source_fd, call.order.kind);
-    if (call.order.has_present && stamps_confirm(&run->boot->stamps, key, call.order.present)) {
-        run->stamp = call.order.present;
-        return keep_entry(attempt, error);
-    }
+
+    call.order.reads_only_stamp = only_stamp;
     call.order.n_threads = run->n_threads;
     call.order.idle_priority = run->job.request.reason == REASON_BACKGROUND;
-    CallEnd end = worker_call(&run->boot->template, &call, &reply, error);
+    CallEnd end = worker_call(&run->boot->template, &call, reply, error);
     if (end == CALL_LOST_TEMPLATE)
         run->end = RUN_LOST_TEMPLATE;
     if (end != CALL_ANSWERED)
         return settle_failure(attempt, error);
+    if (reply->type != REPLY_NO_CODE)
+        stamps_remember(&run->boot->stamps, key, reply->stamp);
+    return true;
+}
 
-    run->stamp = reply.stamp;
+/*
+ * What is built against a damaged boot file may be wrong, and stays fresh when that file is mended. But a
+ * patched ROM has wrong checksums and must still install apps, so the package manager only gets a warning,
+ * as do the boot jars that it waits for.
+ */
+static bool check_boot_files(Attempt *attempt, Error *error) {
+    BootState *state = attempt->run->boot;
+
+    if (boot_state_check_sums(state, attempt->product.order.n_boot, error))
+        return true;
+    if (!attempt->job->request.as_archive && boot_state_is_complete(state))
+        return settle_failure(attempt, error);
+    attempt->job->warning = "the ODEX of a boot jar is corrupt (audit names it)";
+    return true;
+}
+
+static bool update_entry(Attempt *attempt, Error *error) {
+    const Order *order = &attempt->product.order;
+    Reply reply = {.type = REPLY_FRESH};
+    bool is_unchanged =
+        order->has_present && recall_stamp(attempt, &reply.stamp) && stamp_equal(reply.stamp, order->present);
+
+    if (!check_boot_files(attempt, error) || !(is_unchanged || ask_worker(attempt, false, &reply, error)))
+        return false;
     if (reply.type == REPLY_NO_CODE)
         return judge_stripped(attempt, error);
-    stamps_remember(&run->boot->stamps, key, reply.stamp);
+    take_stamp(attempt, reply.stamp);
     return reply.type == REPLY_FRESH ? keep_entry(attempt, error) : commit(attempt, &reply, error);
 }
 
-static bool explain_open_failure(int errnum, Error *error) {
+/* An app that was replaced beside its old sibling gets the entry that it will need. A boot jar has no use for
+ * one. */
+static bool compare_sibling(Attempt *attempt, Error *error) {
+    Product *product = &attempt->product;
+    Reply reply = {.type = REPLY_FRESH};
+
+    if (!recall_stamp(attempt, &reply.stamp) && !ask_worker(attempt, true, &reply, error))
+        return false;
+    if (reply.type == REPLY_NO_CODE || !product_sibling_has_other_code(product, reply.stamp))
+        return keep_sibling(attempt, error);
+    take_stamp(attempt, reply.stamp);
+    if (product_is_open_boot_element(product))
+        return settle(attempt, error);
+    return product_plan_entry(product, &attempt->witness, error) ? update_entry(attempt, error)
+                                                                 : settle_failure(attempt, error);
+}
+
+static bool is_host_path(const Root *root, const char *path) {
+    size_t length = strlen(root->path);
+
+    return length > 1 && text_starts_with(path, root->path) && path[length] == '/';
+}
+
+static bool explain_open_failure(const Attempt *attempt, int errnum, Error *error) {
+    const Root *root = &attempt->run->boot->system.root;
+    const char *path = attempt->job->request.path;
+
+    if (errnum == ENOENT && is_host_path(root, path))
+        return error_refuse(error, "No such file within the root; the device path would be %s",
+                            path + strlen(root->path));
     if (errnum == EINVAL || errnum == EISDIR)
         return error_refuse(error, "not a regular file");
     error_from_errno(error, errnum, "open");
@@ -197,7 +265,7 @@ static bool follow_removal(Attempt *attempt, Error *error) {
         attempt->product.place.path ? under_lock(attempt, remove_step, error) : settle(attempt, error);
     /* A request for an entry may have merged with the news of the removal. */
     bool entry_is_wanted = request->wants_entry || request->as_archive;
-    return followed && (!entry_is_wanted || explain_open_failure(ENOENT, error));
+    return followed && (!entry_is_wanted || explain_open_failure(attempt, ENOENT, error));
 }
 
 /* A guest may have put a link in the file's place since its right to read it was tested. */
@@ -219,15 +287,17 @@ static bool make_attempt(Attempt *attempt, Error *error) {
     if (attempt->source_fd < 0 && errno == ENOENT && request->follows_removal)
         return follow_removal(attempt, error);
     if (attempt->source_fd < 0)
-        explain_open_failure(errno, error);
+        explain_open_failure(attempt, errno, error);
     if (attempt->source_fd < 0 || !check_guest(&request->guest, attempt->source_fd, error) ||
         !product_plan(&attempt->product, &attempt->witness, error))
         return settle_failure(attempt, error);
     /* Passes take the time of last access for the time of last use. Refused unless we own the file. */
     if (request->reason == REASON_BACKGROUND)
         (void)fcntl(attempt->source_fd, F_SETFL, O_NOATIME);
-    return product_needs_worker(&attempt->product) ? update_entry(attempt, error)
-                                                   : keep_sibling(attempt, error);
+    if (product_needs_entry(&attempt->product))
+        return update_entry(attempt, error);
+    return attempt->product.sibling.state == ODEX_FRESH ? compare_sibling(attempt, error)
+                                                        : keep_sibling(attempt, error);
 }
 
 static void run_main(void *argument) {

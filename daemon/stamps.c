@@ -33,10 +33,10 @@ void stamps_remember(Stamps *stamps, StampKey key, SourceStamp stamp) {
     pthread_mutex_unlock(&stamps->lock);
 }
 
-bool stamps_confirm(Stamps *stamps, StampKey key, SourceStamp stamp) {
+bool stamps_recall(Stamps *stamps, StampKey key, SourceStamp *stamp) {
     pthread_mutex_lock(&stamps->lock);
     struct StampSlot known = *slot_of(stamps, key);
     pthread_mutex_unlock(&stamps->lock);
-    return key.file.changed_ns && file_identity_equal(known.key.file, key.file) &&
-           known.key.kind == key.kind && stamp_equal(known.stamp, stamp);
+    *stamp = known.stamp;
+    return key.file.changed_ns && file_identity_equal(known.key.file, key.file) && known.key.kind == key.kind;
 }

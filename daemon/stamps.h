@@ -26,5 +26,5 @@ StampKey stamp_key(int source_fd, SourceKind kind);
 
 void stamps_remember(Stamps *stamps, StampKey key, SourceStamp stamp);
 
-/* Whether the source is known to have this stamp. */
-bool stamps_confirm(Stamps *stamps, StampKey key, SourceStamp stamp);
+/* False if the source's stamp is not known. */
+bool stamps_recall(Stamps *stamps, StampKey key, SourceStamp *stamp);

@@ -5,6 +5,7 @@
 #include <limits.h>
 
 #include "base/text.h"
+#include "cache/names.h"
 
 #define FNV_OFFSET UINT64_C(0xcbf29ce484222325)
 #define FNV_PRIME UINT64_C(0x100000001b3)
@@ -24,11 +25,16 @@ static uint64_t hash_file(uint64_t hash, const char *path, const struct stat *st
 
 static uint64_t hash_boot_classpath(const System *system) {
     uint64_t hash = FNV_OFFSET;
+    char sibling[PATH_MAX];
     struct stat status;
 
-    for (size_t i = 0; i < system->boot_classpath.count; i++)
-        if (root_stat(&system->root, system->boot_classpath.items[i], 0, &status))
-            hash = hash_file(hash, system->boot_classpath.items[i], &status);
+    for (size_t i = 0; i < system->boot_classpath.count; i++) {
+        const char *jar = system->boot_classpath.items[i];
+        if (root_stat(&system->root, jar, 0, &status))
+            hash = hash_file(hash, jar, &status);
+        if (name_of_sibling(jar, sibling) && root_stat(&system->root, sibling, 0, &status))
+            hash = hash_file(hash, sibling, &status);
+    }
     return hash;
 }
 

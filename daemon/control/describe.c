@@ -24,6 +24,8 @@ void describe_job(RecordWriter *writer, const Job *job) {
     record_text(writer, "reason", reason_name(job->request.reason));
     record_text(writer, "state", job->id ? job_state_name(job->state) : "refused");
     describe_text(writer, "cause", job->why);
+    if (job->warning && job_succeeded(job))
+        record_text(writer, "warning", job->warning);
     if (job->error.kind != ERROR_NONE) {
         record_text(writer, "error", job->error.message);
         record_text(writer, "error_kind", error_kind_name(job->error.kind));

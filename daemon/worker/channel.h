@@ -11,6 +11,7 @@
 typedef struct Order {
     SourceKind kind;
     size_t n_boot;
+    bool reads_only_stamp; /* and answers REPLY_FRESH if there is code */
     bool has_present;
     SourceStamp present; /* of an entry that is fresh if its source is unchanged */
     unsigned n_threads;

@@ -199,7 +199,57 @@ class Freshness(DaemonCase):
         self.assertIn("too long", self.ask("submit", self.add_app("x" * 240 + ".apk"), status=1).stderr)
 
 
+class Siblings(DaemonCase):
+    HELLO = "/system/app/Hello.apk"
+
+    def setUp(self):
+        super().setUp()
+        self.ctl("preopt", self.root)
+
+    def sibling(self, path):
+        return self.host(path).with_suffix(".odex")
+
+    def test_nothing_is_built_against_a_boot_sibling_with_a_wrong_checksum(self):
+        whole = self.sibling(FRAMEWORK).read_bytes()
+        self.sibling(FRAMEWORK).write_bytes(whole[:200] + bytes(100) + whole[300:])
+        self.start()
+        self.assertIn("/system/framework/framework.odex", self.ask("submit", self.add_app(), status=3).stderr)
+        self.assertEqual(self.cache(), [])
+        self.sibling(FRAMEWORK).write_bytes(whole)
+        self.expect("/data/app/a.apk", "built")
+
+    def test_an_app_that_is_replaced_beside_its_old_sibling_gets_an_entry_and_a_warning(self):
+        self.configure(watch="/system/app")
+        write_archive(self.host(self.HELLO), self.app_dex, 2016)
+        self.start()
+        wait_for(lambda: self.status()["totals"]["fresh"])
+        self.assertEqual((self.cache(), self.status()["recent"]), ([], []))
+        write_archive(self.host(self.HELLO), with_other_signature(self.app_dex))
+        [job] = wait_for(lambda: self.status()["recent"])
+        self.assertIn("other code", job["warning"])
+        self.assertEqual(self.entry(self.HELLO).read_bytes(), self.optimized(self.HELLO))
+
+    def test_a_boot_jar_that_is_replaced_beside_its_old_sibling_gets_only_a_warning(self):
+        write_archive(self.host(FRAMEWORK), with_other_signature(dex_of(self.host(FRAMEWORK))))
+        self.start()
+        self.assertIn("other code", self.ask("submit", FRAMEWORK).stderr)
+        self.assertRegex(self.ask("status").stdout, f"{FRAMEWORK} .*other code")
+        self.assertEqual(self.cache(), [])
+
+    def test_a_sibling_may_be_a_link_as_for_the_vm(self):
+        self.sibling(self.HELLO).rename(self.host("/data/moved.odex"))
+        self.sibling(self.HELLO).symlink_to("/data/moved.odex")
+        with zipfile.ZipFile(self.host(self.HELLO), "w") as archive:
+            archive.writestr("AndroidManifest.xml", "")
+        self.start()
+        self.expect(self.HELLO, "fresh", "beside")
+
+
 class Trouble(DaemonCase):
+    def test_a_host_path_is_answered_with_the_device_path(self):
+        self.start()
+        self.expect(str(self.host(self.add_app())), "failed", "the device path would be /data/app/a.apk")
+
     def test_a_full_or_read_only_cache_is_named_and_nothing_is_lost(self):
         if not can_mount():
             self.skipTest("needs a mount namespace")

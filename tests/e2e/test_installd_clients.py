@@ -53,6 +53,16 @@ class Clients(InstalldCase):
         self.expect("dexopt /data/app/a.apk 50050 1")
         self.assertEqual(entry.read_bytes(), good)
 
+    def test_a_rom_whose_boot_sibling_was_patched_still_installs_apps(self):
+        self.ctl("preopt", self.root)
+        (self.root / "system/framework/framework.odex").unlink()
+        with (self.root / "system/framework/core.odex").open("r+b") as core:
+            core.seek(52)
+            core.write(b"another's signature.")
+        self.add_app()
+        self.expect("dexopt /data/app/a.apk 50050 1")
+        self.assertIn("boot jar is corrupt", self.log.read_text())
+
     def test_a_client_that_reads_no_replies_is_stalled_and_loses_none(self):
         greedy, ping, sent = self.connect(), frame("ping"), 0
         greedy.link.settimeout(0.5)
