@@ -28,6 +28,14 @@ void listing_free(Listing *listing) {
     arena_free(&listing->paths);
 }
 
+bool listing_add_file(Listing *listing, const char *path, const struct stat *status, Error *error) {
+    ListedFile file = {arena_strdup(&listing->paths, path), *status};
+
+    if (file.path)
+        buffer_append(&listing->files, &file, sizeof file);
+    return (file.path && !listing->files.failed) || error_no_memory(error);
+}
+
 static void close_folder(DIR **folder) {
     if (*folder)
         closedir(*folder);
@@ -43,23 +51,19 @@ static bool walk_folder(Walk *walk, int fd, unsigned depth);
 static bool walk_name(Walk *walk, int folder, const struct dirent *entry, unsigned depth) {
     bool wanted = !walk->wanted || walk->wanted(entry->d_name);
     bool may_descend = depth && (entry->d_type == DT_DIR || entry->d_type == DT_UNKNOWN);
-    ListedFile file;
+    struct stat status;
 
     if (!wanted && !may_descend)
         return true;
-    if (fstatat(folder, entry->d_name, &file.status, AT_SYMLINK_NOFOLLOW) < 0)
+    if (fstatat(folder, entry->d_name, &status, AT_SYMLINK_NOFOLLOW) < 0)
         return is_gone_or_fail(walk);
-    if (S_ISDIR(file.status.st_mode)) {
+    if (S_ISDIR(status.st_mode)) {
         if (!depth || text_equal(entry->d_name, "lost+found"))
             return true;
         int fd = openat(folder, entry->d_name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
         return walk_folder(walk, fd, depth - 1);
     }
-    if (!wanted)
-        return true;
-    if ((file.path = arena_strdup(&walk->listing->paths, walk->path)))
-        buffer_append(&walk->listing->files, &file, sizeof file);
-    return (file.path && !walk->listing->files.failed) || error_no_memory(walk->error);
+    return !wanted || listing_add_file(walk->listing, walk->path, &status, walk->error);
 }
 
 /* Takes `fd`, which is -1 with errno set if the folder did not open. */
@@ -98,6 +102,18 @@ bool listing_add(Listing *listing, const Root *root, const char *folder, unsigne
         qsort(BUFFER_ITEMS(&listing->files, ListedFile) + first, listing_count(listing) - first,
               sizeof(ListedFile), compare_paths);
     return true;
+}
+
+void listing_drop_repeats(Listing *listing) {
+    ListedFile *files = BUFFER_ITEMS(&listing->files, ListedFile);
+    size_t count = listing_count(listing), n_kept = 0;
+
+    if (count)
+        qsort(files, count, sizeof *files, compare_paths);
+    for (size_t i = 0; i < count; i++)
+        if (n_kept == 0 || compare_paths(&files[n_kept - 1], &files[i]) != 0)
+            files[n_kept++] = files[i];
+    listing->files.size = n_kept * sizeof *files;
 }
 
 const ListedFile *listing_find(const Listing *listing, const char *path) {

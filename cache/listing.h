@@ -36,6 +36,11 @@ bool listing_add(Listing *listing, const Root *root, const char *folder, unsigne
  * 5 an app may have a folder of its own there. */
 bool listing_add_sources(Listing *listing, const System *system, Error *error);
 
+bool listing_add_file(Listing *listing, const char *path, const struct stat *status, Error *error);
+
+/* Sorts the whole listing, and keeps one file of each path. */
+void listing_drop_repeats(Listing *listing);
+
 /* An .apk or .jar that is not hidden. */
 bool listing_is_source(const char *name);
 

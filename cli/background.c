@@ -21,6 +21,8 @@ static bool run(Command *command, Error *error) {
         else
             printf("pass %s: ", outcome);
         answer_print_pass_counts(remote.answer);
+        if (answer_number(remote.answer, "failed"))
+            puts("dexoptctl status says which files failed, and why.");
     }
     /* Waiting for a better moment is what a pass is meant to do, so the timer's unit does not fail for it. */
     return is_held || text_equal(outcome, "complete") || error_system(error, "%s", detail);

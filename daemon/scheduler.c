@@ -49,7 +49,8 @@ static void after_prerequisite(Scheduler *scheduler, const Job *job, SourceStamp
         return;
     if (job->state == JOB_FAILED || !boot_state_open_entry(&scheduler->boot, stamp, &error))
         fail_boot(scheduler, error);
-    else if (job->state == JOB_BUILT)
+    else if (job->state == JOB_BUILT &&
+             job->request.reason != REASON_BACKGROUND) /* a pass may have stopped */
         scheduler->boot_is_half_built = true;
 }
 
@@ -129,8 +130,24 @@ static bool start(Scheduler *scheduler, Item *item, Error *error) {
     return true;
 }
 
+/* A boot jar that is being built at idle priority starts again for urgent work, and stops with its pass. */
+static void steer_prerequisite(Scheduler *scheduler) {
+    Queue *queue = &scheduler->queue;
+    const Item *item = scheduler->prerequisite;
+    Reason reason = 0;
+
+    if (!item || item->job.request.reason != REASON_BACKGROUND)
+        return;
+    while (reason < N_REASONS && TAILQ_EMPTY(&queue->waiting[reason]))
+        reason++;
+    if (reason < REASON_BACKGROUND)
+        run_interrupt(item->run);
+    else if (reason == N_REASONS && LIST_EMPTY(&item->tickets) && !item->job.request.wants_entry)
+        queue_cancel(queue, item->job.id);
+}
+
 /* Opens what it can of the boot classpath, and starts the job for the first element that it cannot. */
-static bool advance_boot(Scheduler *scheduler, Error *error) {
+static bool advance_boot(Scheduler *scheduler, Reason reason, Error *error) {
     BootState *boot = &scheduler->boot;
 
     if (!boot_state_open_siblings(boot, error))
@@ -139,7 +156,7 @@ static bool advance_boot(Scheduler *scheduler, Error *error) {
         scheduler->boot_is_half_built = false;
         return true;
     }
-    JobRequest request = {boot_state_next_jar(boot), REASON_BOOT, .wants_entry = true};
+    JobRequest request = {boot_state_next_jar(boot), reason, .wants_entry = reason != REASON_BACKGROUND};
     Item *item = queue_insist(&scheduler->queue, &request, error);
     scheduler->prerequisite = item;
     if (item && start(scheduler, item, error))
@@ -185,7 +202,8 @@ static bool step_toward(Scheduler *scheduler, Item *item) {
     } else if (boot->absent_jar && !item->job.request.as_archive) {
         refuse_for_absent_jar(scheduler, item);
     } else if (!boot_state_is_complete(boot)) {
-        if (!advance_boot(scheduler, &error))
+        bool is_background = item->job.request.reason == REASON_BACKGROUND;
+        if (!advance_boot(scheduler, is_background ? REASON_BACKGROUND : REASON_BOOT, &error))
             fail_boot(scheduler, error);
     } else if (scheduler->n_running >= scheduler_count_workers(&scheduler->daemon->settings->daemon)) {
         if (item->job.request.reason != REASON_BACKGROUND)
@@ -204,8 +222,10 @@ static int on_wake(sd_event_source *source UNUSED, void *context) {
 
     if (scheduler->boot_is_void)
         scheduler_reset(scheduler);
-    if (scheduler->boot_is_half_built && !scheduler->prerequisite && !advance_boot(scheduler, &error))
+    if (scheduler->boot_is_half_built && !scheduler->prerequisite &&
+        !advance_boot(scheduler, REASON_BOOT, &error))
         fail_boot(scheduler, error);
+    steer_prerequisite(scheduler);
     for (Item *item; !scheduler->prerequisite && (item = queue_next(queue)) && step_toward(scheduler, item);)
         continue;
     queue_report(queue);

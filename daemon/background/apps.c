@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "cache/names.h"
+#include "cache/trace.h"
 
 #define FNV_OFFSET UINT64_C(0xcbf29ce484222325)
 #define FNV_PRIME UINT64_C(0x100000001b3)
@@ -72,17 +73,56 @@ static struct timespec last_use(const Root *root, const char *path, const struct
     return latest;
 }
 
+static size_t position_in(const TextList *paths, const char *path) {
+    size_t position = 0;
+
+    while (position < paths->count && !text_equal(paths->items[position], path))
+        position++;
+    return position;
+}
+
 static int compare_apps(const void *left, const void *right) {
     const App *a = left, *b = right;
     int order = compare_times(b->last_used, a->last_used);
 
+    if (a->boot_position != b->boot_position)
+        return a->boot_position < b->boot_position ? -1 : 1;
     return order ? order : strcmp(a->path, b->path);
 }
 
-bool app_list_read(AppList *list, const System *system, Error *error) {
+/* Not through a link: outside the package manager's folders, an app may have made it. */
+static bool add_sources_of_entries(Listing *listing, const System *system, Error *error) {
+    CLEANUP(listing_free) Listing entries = {0};
+    struct stat status;
+    Trace trace;
+
+    if (!listing_add(&entries, &system->root, CACHE_FOLDER, 0, NULL, error))
+        return false;
+    for (size_t i = 0; i < listing_count(&entries); i++) {
+        trace_source(&trace, &system->root, basename(listing_at(&entries, i)->path));
+        if (trace.state == TRACE_PRESENT && trace.kind == source_kind_of(trace.path) &&
+            root_stat(&system->root, trace.path, O_NOFOLLOW, &status) && S_ISREG(status.st_mode) &&
+            !listing_add_file(listing, trace.path, &status, error))
+            return false;
+    }
+    return true;
+}
+
+static bool list_sources(Listing *listing, const System *system, const TextList *more_folders, Error *error) {
+    for (size_t i = 0; i < more_folders->count; i++)
+        if (!listing_add(listing, &system->root, more_folders->items[i], system->is_art, listing_is_source,
+                         error))
+            return false;
+    if (!listing_add_sources(listing, system, error) || !add_sources_of_entries(listing, system, error))
+        return false;
+    listing_drop_repeats(listing);
+    return true;
+}
+
+bool app_list_read(AppList *list, const System *system, const TextList *more_folders, Error *error) {
     uint64_t boot_hash = hash_boot_classpath(system);
 
-    if (!listing_add_sources(&list->listing, system, error))
+    if (!list_sources(&list->listing, system, more_folders, error))
         return false;
     list->apps = calloc(listing_count(&list->listing) + 1, sizeof *list->apps);
     if (!list->apps)
@@ -93,7 +133,8 @@ bool app_list_read(AppList *list, const System *system, Error *error) {
         if ((!S_ISLNK(status.st_mode) || root_stat(&system->root, path, 0, &status)) &&
             S_ISREG(status.st_mode))
             list->apps[list->count++] =
-                (App){path, last_use(&system->root, path, &status), hash_file(boot_hash, path, &status)};
+                (App){path, position_in(&system->boot_classpath, path),
+                      last_use(&system->root, path, &status), hash_file(boot_hash, path, &status)};
     }
     qsort(list->apps, list->count, sizeof *list->apps, compare_apps);
     return true;

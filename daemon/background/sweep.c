@@ -28,7 +28,8 @@ struct Sweep {
 
     /* The chore's, while it runs */
     Chore chore;
-    System system; /* a borrowed copy, since a reload replaces the daemon's */
+    System system;    /* a borrowed copy, since a reload replaces the daemon's */
+    TextList watched; /* likewise */
     AppList list;
     History history;
     bool history_changed;
@@ -64,7 +65,7 @@ static void run_stage(void *context) {
     if (sweep->stage == STAGE_LIST) {
         history_load(&sweep->history, &sweep->system.root);
         if (system_require_boot_classpath(&sweep->system, &sweep->error))
-            app_list_read(&sweep->list, &sweep->system, &sweep->error);
+            app_list_read(&sweep->list, &sweep->system, &sweep->watched, &sweep->error);
     } else {
         /* Stale entries have just been rebuilt, and to judge them would mean parsing archives here. */
         PruneRequest request = {
@@ -188,6 +189,7 @@ Sweep *sweep_new(Daemon *daemon, PassCounts *counts, SweepEnded *ended, void *co
         .ticket = {.done = on_job_done, .context = sweep},
         .chore = {.work = run_stage, .done = on_stage_done, .context = sweep},
         .system = *daemon->system,
+        .watched = daemon->settings->watch.folders,
     };
     return timer_init(&sweep->step, daemon->event, take_step, sweep, error) ? TAKE_PTR(sweep) : NULL;
 }

@@ -12,6 +12,7 @@ enum {
     MILLI = 1000,
     DEFAULT_MAX_CELSIUS = 70,
     BATTERY_MAX_CELSIUS = 50,
+    CRITICAL_MARGIN_CELSIUS = 10, /* at a critical trip point the machine turns itself off */
     MILLIDEGREES_PER_BATTERY_UNIT = 100,
 };
 
@@ -140,7 +141,8 @@ static long lowest_trip_point(const char *zone) {
         snprintf(name, sizeof name, "trip_point_%u_temp", n);
         /* An active one only starts a fan, and an unused one reads 0 or less. */
         if (!text_equal(type, "active") && attribute_number(zone, name, &temperature) && temperature > 0)
-            lowest = MIN(lowest, temperature);
+            lowest = MIN(lowest,
+                         temperature - (text_equal(type, "critical") ? CRITICAL_MARGIN_CELSIUS * MILLI : 0));
     }
 }
 

@@ -18,6 +18,7 @@ CHARGING = {"type": "Battery", "status": "Charging"}
 USB = {"type": "USB", "online": 1}
 PASSIVE = {"trip_point_0_type": "active", "trip_point_0_temp": 40000, "trip_point_1_type": "hot",
            "trip_point_1_temp": 0, "trip_point_2_type": "passive", "trip_point_2_temp": 90000}
+CRITICAL = {"trip_point_0_type": "critical", "trip_point_0_temp": 105000}
 
 # What holds a pass back on each machine.
 MACHINES = {
@@ -36,6 +37,8 @@ MACHINES = {
     "only a coarse level": ("battery", {BATTERY: CHARGING | {"capacity_level": "Low"}}),
     "under its trip point": ("", {ZONE: PASSIVE | {"temp": 89999}}),
     "at its trip point": ("thermal", {ZONE: PASSIVE | {"temp": 90000}}),
+    "short of the critical point": ("", {ZONE: CRITICAL | {"temp": 94999}}),
+    "near the critical point": ("thermal", {ZONE: CRITICAL | {"temp": 95000}}),
     "warm with no trip point": ("", {ZONE: {"temp": 69000}}),
     "hot with no trip point": ("thermal", {ZONE: {"temp": 70000}}),
     "a broken sensor": ("", {ZONE: PASSIVE | {"temp": "?"}}),
@@ -152,7 +155,7 @@ class Conditions(PassCase):
         in_use = write(self.scratch / "in-use")
         logind = self.launch(support.BUILD / "tests/e2e/mock-logind", f"unix:path={self.bus}", in_use)
         self.assertEqual(logind.stdout.readline(), "ready\n")
-        self.assertEqual(self.held_by(), "idle")
+        wait_for(lambda: self.held_by() == "idle")  # an answer that comes late does not count
 
         in_use.unlink()
         self.add_app()
@@ -255,6 +258,17 @@ class Work(PassCase):
         self.assertEqual([name for name, entry in entries.items() if entry.exists()], ["b.apk", "c.apk", "d-1.apk"])
         self.assertEqual((self.data / "app/c.apk").stat().st_atime, 4000)
 
+    def test_a_pass_starts_with_the_boot_jars_and_can_stop_in_the_midst_of_one(self):
+        self.serve(retry="1h")
+        with write(self.data / "dalvik-cache/system@framework@framework.jar@classes.dex").open() as entry:
+            fcntl.flock(entry, fcntl.LOCK_EX)
+            request = self.request_pass()
+            wait_for(lambda: self.queued() == ["/system/framework/framework.jar"])
+            self.set_machine(DISCHARGING)
+            self.assertEqual(self.answer_of(request)["optimized"], 1)
+            wait_for(lambda: not self.queued())
+        self.assertEqual(self.control("background", "--now")["outcome"], "complete")
+
     def test_a_pass_leaves_fresh_entries_alone_and_prunes_orphans(self):
         kept, orphan = self.add_app("kept.apk"), self.add_app("gone.apk")
         write(self.data / "app/resources.apk").write_bytes(b"PK\5\6" + bytes(18))
@@ -276,6 +290,23 @@ class Work(PassCase):
             entry.write_bytes(damaged)
             self.assertEqual(self.control("background")["optimized"], 1)
             self.assertEqual(entry.read_bytes(), good)
+
+    def test_a_pass_takes_in_watched_folders_and_any_source_that_has_an_entry(self):
+        (self.data / "app/other").mkdir()
+        for name in ("watched.apk", "other/known.zip", "other/unknown.apk"):
+            self.add_app(name)
+        (self.data / "watched").mkdir()
+        stale = write(self.data / "dalvik-cache/data@app@other@known.zip@classes.dex", "stale" * 100)
+        config = self.configure()
+        write(config, config.read_text() + "[watch]\nfolders = /data/watched /system/app\n")
+        watched = self.data / "dalvik-cache/data@watched@a.apk@classes.dex"
+        (self.data / "app/watched.apk").rename(self.data / "watched/a.apk")
+        self.start("--config", config)
+        wait_for(watched.exists)
+        watched.unlink()
+        answer = self.control("background", "--now")
+        self.assertEqual(answer["optimized"] + answer["fresh"], 5)  # with the system's three, each once
+        self.assertEqual([stale.read_bytes()[:4], watched.exists()], [b"dey\n", True])
 
     def test_the_timer_starts_a_pass_only_when_enabled(self):
         entry = self.add_app()

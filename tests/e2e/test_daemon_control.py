@@ -4,7 +4,7 @@ import subprocess
 
 import support
 from bus_client import BusError, call_header
-from daemon_support import NOBODY, DaemonCase, can_mount, wait_for
+from daemon_support import CORE, NOBODY, DaemonCase, can_mount, wait_for
 
 
 class Queue(DaemonCase):
@@ -49,6 +49,23 @@ class Queue(DaemonCase):
         lock.close()
         wait_for(lambda: not self.queue())
         self.assertEqual([self.status()["recent"][0][key] for key in ("id", "state")], [job["id"], "built"])
+
+    def test_a_boot_jar_is_built_for_background_work_only_as_urgently_as_that(self):
+        def reasons():
+            return [(job["reason"], job["state"]) for job in self.status()["queue"] if job["path"] == CORE]
+
+        lock = self.lock_entry(CORE)
+        job = self.enqueue("a.apk", "background")
+        wait_for(lambda: reasons() == [("background", "running")])
+        self.ask("cancel", job["id"])
+        wait_for(lambda: not self.queue())
+        self.enqueue("a.apk", "background")
+        wait_for(lambda: reasons() == [("background", "running")])
+        self.enqueue("b.apk", "install")
+        wait_for(lambda: reasons() == [("boot", "running")])
+        lock.close()
+        wait_for(self.entry("/data/app/a.apk").exists)
+        self.assertEqual(self.status()["totals"]["failed"], 0)
 
     def test_a_full_queue_answers_busy_but_still_merges(self):
         self.occupy_worker()
@@ -140,7 +157,8 @@ class Limits(DaemonCase):
         self.start()
         second = self.connect()
         second.call("Status")
-        self.assertIn("busy: too many clients", self.ask("status", status=3).stderr)
+        # One that is slow to ask is closed first.
+        wait_for(lambda: "busy: too many clients" in self.ask("status", status=3).stderr)
         second.close()
         wait_for(lambda: support.run("dexoptctl", "status", "--socket", self.address).returncode == 0)
 
