@@ -124,11 +124,14 @@ static bool turn_away(Error *error, int errnum, const char *message) {
     return false;
 }
 
-/* Guests can fill only half of the queue. */
+/*
+ * Guests can fill only half of the queue. installd's protocol cannot say "busy", and each of its few clients
+ * has one job at most, so those always have room.
+ */
 static bool has_room(const Queue *queue, const JobRequest *request, Error *error) {
     size_t limit = queue->daemon->settings->daemon.max_queue;
 
-    return queue->length < (request->guest.asks ? limit - limit / 2 : limit) ||
+    return request->as_archive || queue->length < (request->guest.asks ? limit - limit / 2 : limit) ||
            turn_away(error, EBUSY, "busy: the queue is full");
 }
 

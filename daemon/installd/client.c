@@ -238,6 +238,14 @@ bool installd_clients_drop_idle(InstalldClients *clients) {
 }
 
 void installd_clients_drop_all(InstalldClients *clients) {
-    while (!TAILQ_EMPTY(&clients->list))
-        client_free(TAILQ_FIRST(&clients->list));
+    for (InstalldClient *client; (client = TAILQ_FIRST(&clients->list)); client_free(client)) {
+        if (!chore_running(&client->chore))
+            continue;
+        /* The package manager would take a missing reply for a failure, although the work is done. */
+        chore_join(&client->chore);
+        if (client->succeeded && client->call.job.path)
+            client->succeeded = error_system(&client->call.error, "the daemon is stopping");
+        reply(client, client->succeeded);
+        send_output(client);
+    }
 }

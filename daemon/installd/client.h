@@ -22,5 +22,5 @@ bool installd_clients_add(InstalldClients *clients, int fd, Error *error);
 /* Closes the connection that has been silent longest. False if each has a request running. */
 bool installd_clients_drop_idle(InstalldClients *clients);
 
-/* Waits for file work in progress. */
+/* Waits for file work in progress, and replies to it. */
 void installd_clients_drop_all(InstalldClients *clients);

@@ -27,8 +27,13 @@ int folder_open(int parent_fd, const char *name) {
     return openat(parent_fd, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
 }
 
+/* An unprivileged daemon keeps what it makes, as it does in the cache. */
+static bool may_keep(void) {
+    return geteuid() != 0 && errno == EPERM;
+}
+
 bool folder_set_access(int fd, mode_t mode, Owner owner) {
-    return fchmod(fd, mode) == 0 && fchown(fd, owner.uid, owner.gid) == 0;
+    return fchmod(fd, mode) == 0 && (fchown(fd, owner.uid, owner.gid) == 0 || may_keep());
 }
 
 /* An app can put something else under a name between its making and its opening. */
@@ -54,7 +59,7 @@ int folder_pin(int parent_fd, const char *name, struct stat *status) {
 }
 
 bool folder_give(int pinned_fd, Owner owner) {
-    return fchownat(pinned_fd, "", owner.uid, owner.gid, AT_EMPTY_PATH) == 0;
+    return fchownat(pinned_fd, "", owner.uid, owner.gid, AT_EMPTY_PATH) == 0 || may_keep();
 }
 
 bool folder_create_link(int parent_fd, const char *name, const char *target, Owner owner) {

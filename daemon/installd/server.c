@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include "conf/system.h"
 #include "daemon/installd/client.h"
@@ -79,6 +80,8 @@ InstalldServer *installd_server_new(Daemon *daemon, int socket_fd, Error *error)
     server->clients.daemon = daemon;
     TAILQ_INIT(&server->clients.list);
 
+    if (geteuid() != 0)
+        log_warning("installd: without root's privileges, files cannot be given to their apps");
     Device *device = &server->clients.device;
     if (device_open(device, daemon->root,
                     daemon->system->is_art ? INSTALLD_5_1 : daemon->system->target.profile.installd, error) &&

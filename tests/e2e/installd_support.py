@@ -58,6 +58,7 @@ class InstalldCase(support.Case):
         for folder in ("data", "app", "dalvik-cache"):
             (self.data / folder).mkdir(parents=True, exist_ok=True)
         self.address = str(self.scratch / "installd")
+        self.program = support.BUILD / "dexoptd"
         self.log = self.scratch / "log"
 
     def spawn(self, *words, prepare=None, **env):
@@ -67,7 +68,7 @@ class InstalldCase(support.Case):
         with socket.socket(socket.AF_UNIX) as listener, self.log.open("a") as log:
             listener.bind(self.address)
             self.daemon = subprocess.Popen(
-                [support.BUILD / "dexoptd", "--root", self.root, "--socket", self.scratch / "control", *words],
+                [self.program, "--root", self.root, "--socket", self.scratch / "control", *words],
                 env=support.environment(ANDROID_SOCKET_installd=listener.fileno(), **env), umask=0o077,
                 pass_fds=[listener.fileno()], stderr=log, preexec_fn=prepare)
         self.addCleanup(self.daemon.wait)

@@ -45,6 +45,26 @@ class Clients(InstalldCase):
 
         wait_for(is_answered_in_mid_walk)
 
+    def test_work_in_progress_gets_its_reply_when_the_daemon_stops(self):
+        cache, seed = self.install("big") / "cache", write(self.scratch / "seed")
+        cache.mkdir()
+        for number in range(5000):
+            os.link(seed, cache / str(number))
+        self.client.send("rmcache big 0")
+        wait_for(lambda: seed.stat().st_nlink <= 5000)
+        self.stop()
+        self.assertEqual([self.client.reply(), os.listdir(cache)], ["0", []])
+
+    def test_a_full_queue_does_not_fail_an_install(self):
+        self.stop()
+        self.start("--config", write(self.scratch / "conf", "[daemon]\nmax_queue = 1\n"))
+        self.add_app("b.apk")
+        with write(self.add_app(), "stale").open() as entry:
+            fcntl.flock(entry, fcntl.LOCK_EX)
+            self.ctl("submit", "/data/app/a.apk", "--reason=background", "--no-wait",
+                     "--socket", self.scratch / "control")
+            self.expect("dexopt /data/app/b.apk 50050 1")
+
     def test_dexopt_mends_an_entry_that_looks_fresh_and_is_damaged(self):
         entry = self.add_app()
         self.expect("dexopt /data/app/a.apk 50050 1")

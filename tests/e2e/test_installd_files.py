@@ -2,8 +2,11 @@
 import ctypes
 import os
 import resource
+import shutil
+import subprocess
 
 import support
+from daemon_support import NOBODY
 from installd_support import APP, InstalldCase, access, write
 
 PR_CAPBSET_DROP, CAP_CHOWN = 24, 0
@@ -194,6 +197,14 @@ class Start(InstalldCase):
         self.expect("mkuserdata a 10050 0", "-1")
         self.assertIn("set up the folder a", self.log.read_text())
         self.assertEqual(os.listdir(self.data / "data"), [])
+
+    def test_an_unprivileged_daemon_serves_a_root_that_its_user_owns(self):
+        entry = self.add_app()
+        self.program = shutil.copy(self.program, self.scratch)
+        subprocess.run(["chown", "-R", f"{NOBODY}:{NOBODY}", self.scratch], check=True, timeout=60)
+        self.start(prepare=lambda: (os.setgid(NOBODY), os.setuid(NOBODY)))
+        self.expect("dexopt /data/app/a.apk 50050 0")
+        self.assertEqual([access(self.install("a")), access(entry)], [(NOBODY, NOBODY, 0o751), (NOBODY, NOBODY, 0o640)])
 
     def test_android_data_moves_all_but_the_cache(self):
         (self.root / "other/data").mkdir(parents=True)
