@@ -184,6 +184,8 @@ class Workers(DaemonCase):
     def test_a_worker_that_hangs_is_killed_at_the_time_limit(self):
         self.configure(worker_time="2s")
         self.start()
+        # On a loaded machine the jobs that come first may pass the limit too.
+        wait_for(lambda: self.bus.submit("/system/app/Hello.apk")["state"] == "fresh")
         waiter, template, worker = self.stall_a_job()
         self.assertIn("time limit", waiter.reply()[0]["error"])
         wait_for(lambda: worker not in children(template))

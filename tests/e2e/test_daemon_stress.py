@@ -98,6 +98,7 @@ class Stress(DaemonCase):
 
     def test_64_clients_with_2000_requests_get_right_answers_and_nothing_grows(self):
         self.host("/data/app/bad.apk").write_text("no archive")
+        self.configure(max_clients=256)  # a client may be back before its old connection is seen to close
         # ASan would hold freed memory back.
         self.start(env={"ASAN_OPTIONS": "quarantine_size_mb=0:thread_local_quarantine_size_kb=0"})
         self.spare_worker()
