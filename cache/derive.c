@@ -118,6 +118,7 @@ void derive_and_compare(Verdict *verdict, const Odex *stored, const Source *sour
     if (matches_target(&comparison, request.target))
         return;
     if (comparison.error.kind != ERROR_SYSTEM && find_other_target(&comparison, &other)) {
+        verdict->is_unprocessed = other.flags.verify == VERIFY_NONE && other.flags.quicken == QUICKEN_NONE;
         verdict_set(verdict, VERDICT_OTHER_FLAGS,
                     "properly made, but with the flags %s for %s in place of %s for %s",
                     flags_format(other.flags, text), arch_name(other.arch),

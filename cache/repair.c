@@ -6,7 +6,7 @@
 
 typedef struct Repair {
     const System *system;
-    const Audit *first; /* the only one that may be deep */
+    Audit *first;
     unsigned n_threads;
     const Observer *observer;
     Shelf *old_boot; /* may be NULL */
@@ -156,10 +156,39 @@ static bool audit_again(const Repair *repair, Audit *audit, Error *error) {
                      &(AuditRequest){.depth = AUDIT_QUICK, .n_threads = repair->n_threads}, error);
 }
 
+static bool has_corrupt_boot_file(const Audit *audit) {
+    for (const Verdict *verdict = audit->verdicts; verdict < audit->verdicts + audit->n_verdicts; verdict++)
+        if (verdict->kind == VERDICT_CORRUPT && verdict->position < audit->boot.n_open)
+            return true;
+    return false;
+}
+
+/* What was built against a corrupt boot file is fresh, and may be wrong. It is reported with the first audit.
+ */
+static bool audit_after_corruption(const Repair *repair, Audit *audit, Error *error) {
+    if (!audit_run(audit, repair->system,
+                   &(AuditRequest){.depth = AUDIT_DEEP, .n_threads = repair->n_threads}, error))
+        return false;
+    for (const Verdict *verdict = audit->verdicts; verdict < audit->verdicts + audit->n_verdicts; verdict++) {
+        Verdict *first = audit_find(repair->first, verdict->file.path);
+        bool differs = verdict->kind == VERDICT_TAMPERED || verdict->is_unprocessed;
+        if (differs && verdict->has_code && first && !verdict_is_fault(first))
+            verdict_set(first, VERDICT_TAMPERED, "%s; it may have been built against the corrupt boot file",
+                        verdict->is_unprocessed ? "none of its classes is verified" : verdict->cause);
+    }
+    return true;
+}
+
 static bool repair_from_sources(const Repair *repair, Error *error) {
     CLEANUP(audit_free) Audit between = {0};
     bool boot_changed = repair_boot(repair);
 
+    if (boot_changed && has_corrupt_boot_file(repair->first)) {
+        if (!audit_after_corruption(repair, &between, error))
+            return false;
+        repair_boot(repair); /* for the boot jars among those files */
+        audit_free(&between);
+    }
     if (boot_changed && !audit_again(repair, &between, error))
         return false;
     const Audit *audit = boot_changed ? &between : repair->first;

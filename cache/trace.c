@@ -78,6 +78,8 @@ static bool volume_is_mounted(const Root *root, const char *path) {
     const char *end = is_partition ? strchr(path + 1, '/') : strrchr(path, '/');
 
     snprintf(folder, sizeof folder, "%.*s", (int)(end + 1 - path), path);
+    if (text_starts_with(path, "/data/app/")) /* init makes it, so without it this is only part of an image */
+        return root_stat(root, "/data/app", 0, &(struct stat){0});
     return text_starts_with(path, "/data/") || holds_anything(root, folder);
 }
 

@@ -35,9 +35,10 @@ typedef struct Verdict {
     ListedFile file;
     FileRole role;
     VerdictKind kind;
-    const char *source; /* NULL if there is none to name */
-    size_t position;    /* of the source, as boot_position gives it */
-    bool has_code;      /* the source holds a DEX to rebuild from */
+    const char *source;  /* NULL if there is none to name */
+    size_t position;     /* of the source, as boot_position gives it */
+    bool has_code;       /* the source holds a DEX to rebuild from */
+    bool is_unprocessed; /* of other flags: no class is verified or quickened, as if none had linked */
     bool is_repaired;
     char cause[768];
     char class_name[VERDICT_NAME_SIZE], method[VERDICT_NAME_SIZE]; /* where tampered code is, or "" */

@@ -30,7 +30,7 @@ static const Verdict *shown_at(const Findings *findings, size_t index) {
 
 static void show(Findings *findings, const Verdict *verdict) {
     BUFFER_PUSH(&findings->shown, const Verdict *, verdict);
-    findings->n_of_kind[verdict->kind]++;
+    findings->n_of_kind[verdict->kind] += !verdict->is_repaired;
     findings->n_repaired += verdict->is_repaired;
     findings->n_faults += verdict_is_fault(verdict) && !verdict->is_repaired;
     findings->n_unreadable += verdict->kind == VERDICT_UNREADABLE;
@@ -87,8 +87,20 @@ static bool print_json(const Command *command, const Findings *findings, Error *
     return json_print(document, error);
 }
 
+static void print_kinds(const Findings *findings, VerdictKind first, VerdictKind end) {
+    bool any = false;
+
+    for (VerdictKind kind = first; kind < end; kind++) {
+        if (findings->n_of_kind[kind])
+            printf("%s%zu %s", any ? ", " : " (", findings->n_of_kind[kind], verdict_name(kind));
+        any |= findings->n_of_kind[kind] > 0;
+    }
+    if (any)
+        putchar(')');
+}
+
 static void print_summary(const Findings *findings) {
-    const char *separator = " (";
+    size_t n_notes = count_shown(findings) - findings->n_repaired - findings->n_faults;
 
     printf("%zu cache %s and %zu sibling%s checked: ", findings->n_entries,
            findings->n_entries == 1 ? "entry" : "entries", findings->n_siblings,
@@ -97,13 +109,11 @@ static void print_summary(const Findings *findings) {
         printf("%zu repaired, ", findings->n_repaired);
     printf("%zu fault%s%s", findings->n_faults, plural(findings->n_faults, "s"),
            findings->n_repaired ? " left" : "");
-    for (size_t kind = N_VERDICT_KINDS; kind-- > 0;) {
-        if (findings->n_of_kind[kind]) {
-            printf("%s%zu %s", separator, findings->n_of_kind[kind], verdict_name((VerdictKind)kind));
-            separator = ", ";
-        }
-    }
-    puts(count_shown(findings) ? ")" : "");
+    print_kinds(findings, VERDICT_STALE, N_VERDICT_KINDS);
+    if (n_notes)
+        printf(", %zu note%s", n_notes, plural(n_notes, "s"));
+    print_kinds(findings, VERDICT_HEALTHY, VERDICT_STALE);
+    putchar('\n');
 }
 
 static bool print_table(const Findings *findings, Error *error) {

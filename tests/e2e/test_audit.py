@@ -139,6 +139,23 @@ class Quick(AuditCase):
         self.audit({sibling_path(FRAMEWORK): "corrupt"}, "--deep",
                    notes={ENTRY: "unchecked", sibling_path(HELLO): "unchecked"})
 
+    def test_what_was_built_against_a_corrupt_boot_file_is_repaired_with_it(self):
+        core = self.sibling(CORE)
+        core.write_bytes(core.read_bytes().replace(b"<init>", b"<inis>"))
+        for source in (FRAMEWORK, APP):
+            self.verb("optimize", source, "--force", *(["-o", self.sibling(source)] if source != APP else []))
+        self.assertNotEqual(self.entry(APP).read_bytes(), self.whole)
+        self.assertRegex(self.verb("audit", "--repair").stdout, f"tampered, repaired +{ENTRY}")
+        self.audit({}, "--deep")
+
+    def test_the_summary_counts_faults_that_are_left_and_notes_apart(self):
+        self.install("/data/app/gone.apk")
+        self.at("/data/app/gone.apk").unlink()
+        self.entry(APP).write_bytes(b"junk")
+        self.pack("/data/app/new.apk")
+        self.assertIn("checked: 1 repaired, 1 fault left (1 orphaned), 1 note (1 pending)\n",
+                      self.verb("audit", "--repair", status=1).stdout)
+
     def test_boot_jars_in_the_cache_are_repaired_in_order(self):
         for source in (CORE, FRAMEWORK, HELLO):
             self.sibling(source).unlink()

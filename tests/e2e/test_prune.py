@@ -70,6 +70,10 @@ class Prune(CacheCase):
         self.at("/system").mkdir()
         self.assert_removes({})
 
+    def test_an_image_without_its_app_folder_keeps_their_entries(self):
+        shutil.rmtree(self.at("/data/app"))
+        self.assert_removes({})
+
     def test_a_mounted_container_without_the_app_is_taken_as_deleted(self):
         self.pack("/mnt/asec/a-1/other.apk")
         self.assert_removes({self.plant("/mnt/asec/a-1/pkg.apk"): "orphaned"})
