@@ -177,8 +177,23 @@ static void on_result(void *context, const TreeResult *result) {
     }
 }
 
+/* Only the .odex files told it, and the new tree has none. */
+static void print_lost_boot_classpath(const System *system) {
+    Origin origin = system->origins[FACT_BOOT_CLASSPATH];
+
+    if (origin.kind != FROM_ROOT || !text_ends_with(origin.detail, ".odex"))
+        return;
+    printf("To optimize the new tree, give --bootclasspath");
+    for (size_t i = 0; i < system->boot_classpath.count; i++) {
+        putchar(i ? ':' : ' ');
+        text_print(stdout, system->boot_classpath.items[i]);
+    }
+    putchar('\n');
+}
+
 static bool show_tally(const Command *command, Json *document, const Tally *tally, Error *error) {
     if (!command->json) {
+        print_lost_boot_classpath(&command->system);
         printf("%zu exact, %zu equivalent, %zu with their code present, %zu failed\n",
                tally->n_restored[FIDELITY_EXACT], tally->n_restored[FIDELITY_EQUIVALENT], tally->n_present,
                tally->n_failed);

@@ -219,6 +219,13 @@ class WholeRoot(DeodexCase):
                     if path.suffix != ".odex" or not stat.S_ISREG(status.st_mode)}
         self.assertEqual(describe(self.new), describe(self.root))
 
+    def test_a_boot_classpath_that_only_the_odex_files_told_is_printed(self):
+        self.assertNotIn("--bootclasspath", self.ctl("deodex", self.root, "-o", self.scratch / "one").stdout)
+        for script in self.root.glob("*.rc"):
+            script.unlink()
+        self.assertIn(f"--bootclasspath {CORE}:{FRAMEWORK}\n",
+                      self.ctl("deodex", self.root, "-o", self.scratch / "two").stdout)
+
     def test_an_odex_without_an_archive_gets_a_jar(self):
         self.at(HELLO).unlink()
         self.whole()
