@@ -43,7 +43,7 @@ static Dex *restore(Command *command, const Inspected *file, Restored *restored)
 }
 
 static bool dump_file(Command *command, Printer *out, const char *name, DumpOptions options, Error *error) {
-    CLEANUP(inspected_free) Inspected file = {0};
+    CLEANUP(inspected_free) Inspected file = {.refuses_037 = true};
     CLEANUP(restored_free) Restored restored = {0};
     AUTO_FREE Dex *copies = NULL;
 

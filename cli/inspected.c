@@ -75,11 +75,10 @@ static bool load_odex(Inspected *file, Bytes bytes, bool ignore_checksums, Error
                      error);
 }
 
-/* Version 037, which an OAT file of Android 7 gives, has the layout of 035. Only dexdump refuses it. */
+/* Version 037, which an OAT file of Android 7 gives, has the layout of 035. */
 static bool check_copy(Inspected *file, const Command *command, Error *error) {
     enum { LAST_DIGIT_AT = 6 };
-    bool is_037 =
-        bytes_start_with(bytes_view(file->copy), "dex\n037", 8) && !text_equal(command->program, "dexdump");
+    bool is_037 = !file->refuses_037 && bytes_start_with(bytes_view(file->copy), "dex\n037", 8);
 
     file->kind = FILE_DEX;
     if (is_037)

@@ -18,7 +18,8 @@ typedef struct Inspected {
     FileKind kind; /* once an archive's code is loaded, the kind of its classes.dex */
 
     /* Set by inspected_load */
-    bool lacks_code; /* why it failed: a sound archive without classes.dex */
+    bool refuses_037; /* as Dalvik's dexdump does; the caller may set it */
+    bool lacks_code;  /* why it failed: a sound archive without classes.dex */
     MutableBytes copy;
     Input input;
     Odex odex;

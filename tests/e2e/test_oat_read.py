@@ -104,7 +104,6 @@ class Reading(Case):
         jar, oat = OAT / "088/angler-arm64/pm.jar", OAT / "088/angler-arm64/pm.odex"
         for verb in "list", "deps":
             self.assertEqual(*(self.ctl(verb, file).stdout.splitlines()[1:] for file in (jar, oat)))
-        self.assertIn("DEX version '037'", self.ctl("dump", jar).stdout)
 
 
 @needs_shared
