@@ -76,11 +76,16 @@ static bool plan_element(const Repair *repair, size_t position, BatchFile *file)
 /* Returns whether it tried anything. */
 static bool repair_boot(const Repair *repair) {
     BatchFile files[MAX_BOOT_ELEMENTS];
-    size_t count = repair->first->boot.n_open;
-    bool is_needed = false;
+    const Boot *boot = &repair->first->boot;
+    size_t count = 0;
+    bool is_needed = false, has_new_code = false;
 
-    for (size_t i = 0; i < count; i++)
-        is_needed |= plan_element(repair, i, &files[i]);
+    for (; count < boot->n_open; count++) {
+        if (has_new_code && !source_has_code(repair->system, boot->elements[count].jar))
+            break; /* it turns stale, and is left for repair_stripped */
+        is_needed |= plan_element(repair, count, &files[count]);
+        has_new_code |= files[count].force && boot->elements[count].has_other_code;
+    }
     if (is_needed)
         run_batch(repair, files, count, count);
     return is_needed;

@@ -297,7 +297,7 @@ class StrippedApp(DeodexCase):
         self.ctl("preopt", wanted)
         self.strip(FRAMEWORK, HELLO)
         before = Odex(self.odex).dex
-        self.repair()
+        self.assertNotIn("cannot", self.repair().stderr)
         self.assertNotEqual(Odex(self.odex).dex, before)
         for odex in wanted.rglob("*.odex"):
             self.assert_same_bytes(self.root / odex.relative_to(wanted), odex)
