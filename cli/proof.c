@@ -105,12 +105,9 @@ static bool deodex_core(Draft *draft, const Odex *odex, const Boot *boot, Error 
     if (restored.restoration.n_unrestored)
         return error_refuse(why, "this profile cannot explain %u of its rewritten instructions",
                             restored.restoration.n_unrestored);
+    restored_dex_sign_as(&restored, odex);
     draft->dex = restored.bytes;
     restored.bytes = (MutableBytes){0};
-
-    /* Code that is only equivalent to the original comes back with another SHA-1. */
-    memcpy(draft->dex.data + DEX_SIGNATURE_AT, odex->dex.bytes.data + DEX_SIGNATURE_AT, DEX_SIGNATURE_SIZE);
-    store_u32(draft->dex.data + DEX_CHECKSUM_AT, dex_compute_checksum(bytes_view(draft->dex)));
     return true;
 }
 

@@ -49,6 +49,13 @@ static void exchange(RestoredDex *a, RestoredDex *b) {
     *b = first;
 }
 
+void restored_dex_sign_as(RestoredDex *restored, const Odex *odex) {
+    uint8_t *header = restored->bytes.data;
+
+    memcpy(header + DEX_SIGNATURE_AT, odex->dex.bytes.data + DEX_SIGNATURE_AT, DEX_SIGNATURE_SIZE);
+    store_u32(header + DEX_CHECKSUM_AT, dex_compute_checksum(restored->dex.bytes));
+}
+
 bool restore_dex_of_odex(RestoredDex *restored, const Odex *odex, LinkScope scope, Error *error) {
     DeodexRequest request = {scope, dalvik_opcodes, odex->dependencies.source.checksum};
 

@@ -14,6 +14,9 @@ typedef struct RestoredDex {
 
 void restored_dex_free(RestoredDex *restored);
 
+/* Gives it the SHA-1 of `odex` back, which code that is only equivalent to the original has lost. */
+void restored_dex_sign_as(RestoredDex *restored, const Odex *odex);
+
 /* For a caller that has the boot classes at hand. */
 bool restore_dex_of_odex(RestoredDex *restored, const Odex *odex, LinkScope scope, Error *error);
 

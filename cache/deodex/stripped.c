@@ -17,10 +17,7 @@ static LinkScope scope_of(const OptimizeRequest *request) {
 
 /* An equivalent DEX gets the original's SHA-1 back: other files depend on it by that. */
 static Source as_source(RestoredDex *restored, const Odex *stored) {
-    uint8_t *header = restored->bytes.data;
-
-    memcpy(header + DEX_SIGNATURE_AT, stored->dex.bytes.data + DEX_SIGNATURE_AT, DEX_SIGNATURE_SIZE);
-    store_u32(header + DEX_CHECKSUM_AT, dex_compute_checksum(restored->dex.bytes));
+    restored_dex_sign_as(restored, stored);
     return (Source){restored->dex.bytes, SOURCE_DEX, .has_code = true, .stamp = stored->dependencies.source};
 }
 
