@@ -84,9 +84,11 @@ static bool list_files(Audit *audit, const System *system, AuditDepth depth, Err
     if (!listing_add(listing, root, CACHE_FOLDER, system->is_art ? 1 : 0, NULL, error))
         return false;
     size_t n_entries = listing_count(listing);
+    listing->on_denial = DENIAL_IS_LISTED;
     if (depth > AUDIT_NAMES && !list_siblings(listing, root, error))
         return false;
     size_t n_odex_files = listing_count(listing);
+    listing->on_denial = DENIAL_IS_SKIPPED; /* these folders are among the siblings' */
     if (depth > AUDIT_NAMES && !listing_add_sources(listing, system, error))
         return false;
 
@@ -97,6 +99,10 @@ static bool list_files(Audit *audit, const System *system, AuditDepth depth, Err
         Verdict *verdict = &audit->verdicts[audit->n_verdicts++];
         verdict->file = *listing_at(listing, i);
         verdict->role = i < n_entries ? ROLE_ENTRY : i < n_odex_files ? ROLE_SIBLING : ROLE_SOURCE;
+        if (verdict->file.is_denied) {
+            verdict->role = ROLE_SOURCE;
+            verdict_set(verdict, VERDICT_UNREADABLE, "permission is denied, so nothing in it was checked");
+        }
     }
     qsort(audit->verdicts, audit->n_verdicts, sizeof(Verdict), compare_verdicts);
     return true;

@@ -28,12 +28,15 @@ void listing_free(Listing *listing) {
     arena_free(&listing->paths);
 }
 
-bool listing_add_file(Listing *listing, const char *path, const struct stat *status, Error *error) {
-    ListedFile file = {arena_strdup(&listing->paths, path), *status};
-
+static bool append(Listing *listing, ListedFile file, Error *error) {
+    file.path = arena_strdup(&listing->paths, file.path);
     if (file.path)
         buffer_append(&listing->files, &file, sizeof file);
     return (file.path && !listing->files.failed) || error_no_memory(error);
+}
+
+bool listing_add_file(Listing *listing, const char *path, const struct stat *status, Error *error) {
+    return append(listing, (ListedFile){.path = path, .status = *status}, error);
 }
 
 static void close_folder(DIR **folder) {
@@ -42,7 +45,10 @@ static void close_folder(DIR **folder) {
 }
 
 /* A name may vanish at any time. */
-static bool is_gone_or_fail(Walk *walk) {
+static bool pass_over_or_fail(Walk *walk) {
+    if (errno == EACCES && walk->listing->on_denial != DENIAL_FAILS)
+        return walk->listing->on_denial == DENIAL_IS_SKIPPED ||
+               append(walk->listing, (ListedFile){.path = walk->path, .is_denied = true}, walk->error);
     return errno == ENOENT || errno == ENOTDIR || error_from_errno(walk->error, errno, "list %s", walk->path);
 }
 
@@ -56,7 +62,7 @@ static bool walk_name(Walk *walk, int folder, const struct dirent *entry, unsign
     if (!wanted && !may_descend)
         return true;
     if (fstatat(folder, entry->d_name, &status, AT_SYMLINK_NOFOLLOW) < 0)
-        return is_gone_or_fail(walk);
+        return pass_over_or_fail(walk);
     if (S_ISDIR(status.st_mode)) {
         if (!depth || text_equal(entry->d_name, "lost+found"))
             return true;
@@ -73,7 +79,7 @@ static bool walk_folder(Walk *walk, int fd, unsigned depth) {
 
     if (!folder) {
         fd_close(&fd);
-        return is_gone_or_fail(walk);
+        return pass_over_or_fail(walk);
     }
     for (const struct dirent *entry; (errno = 0, entry = readdir(folder)); walk->path[length] = '\0') {
         if (text_equal(entry->d_name, ".") || text_equal(entry->d_name, ".."))
@@ -83,7 +89,7 @@ static bool walk_folder(Walk *walk, int fd, unsigned depth) {
         if (!walk_name(walk, fd, entry, depth))
             return false;
     }
-    return errno == 0 || is_gone_or_fail(walk);
+    return errno == 0 || pass_over_or_fail(walk);
 }
 
 static int compare_paths(const void *a, const void *b) {

@@ -8,12 +8,14 @@
 typedef struct ListedFile {
     const char *path;   /* a device path */
     struct stat status; /* of the name itself, which may be a link */
+    bool is_denied;     /* it could not be listed or looked at, and has no status */
 } ListedFile;
 
 /* Starts zeroed. Each function below appends, in the order of the names, and skips an absent folder. */
 typedef struct Listing {
     Buffer files;
     Arena paths;
+    enum { DENIAL_FAILS, DENIAL_IS_LISTED, DENIAL_IS_SKIPPED } on_denial; /* of access to a folder */
 } Listing;
 
 static inline size_t listing_count(const Listing *listing) {

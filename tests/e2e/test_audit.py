@@ -1,4 +1,5 @@
 """Each kind of damage: what `dexoptctl audit` calls it, and what --repair does about it."""
+import ctypes
 import os
 import shutil
 import struct
@@ -23,6 +24,13 @@ def first_code_item(odex):
     count, = struct.unpack_from("<I", odex, table)
     return next(40 + offset for kind, _, offset in struct.iter_unpack("<3I", odex[table + 4:table + 4 + 12 * count])
                 if kind == 0x2001)
+
+
+def obey_file_modes():
+    """Root's next program loses the two capabilities that override them."""
+    drop_from_bounding_set, dac_override, dac_read_search = 24, 1, 2
+    for capability in dac_override, dac_read_search:
+        ctypes.CDLL(None).prctl(drop_from_bounding_set, capability, 0, 0, 0)
 
 
 class AuditCase(CacheCase):
@@ -305,6 +313,20 @@ class Corpus(CacheCase):
             note, = (item for item in self.json("audit", "--deep")["notes"] if item["path"] == ENTRY)
             self.assertEqual(note["kind"], "other-flags")
             self.assertIn(value, note["cause"].split("in place of")[0])
+
+
+class ClosedFolders(AuditCase):
+    def test_they_are_reported_once_and_the_rest_is_checked(self):
+        closed = {"/system/xbin": "unreadable", "/data/app-private": "unreadable"}
+        for folder in closed:
+            self.at(folder).mkdir(mode=0)
+        report = self.json("audit", status=3, preexec_fn=obey_file_modes)
+        self.assertCountEqual([(item["path"], item["kind"]) for item in report["findings"]], closed.items())
+
+        self.entry(APP).write_bytes(self.whole[:-1])
+        report = self.json("audit", "--repair", status=3, preexec_fn=obey_file_modes)
+        self.assertEqual((report["repaired"], report["faults"]), (1, 2))
+        self.assertEqual(self.entry(APP).read_bytes(), self.whole)
 
 
 if __name__ == "__main__":
