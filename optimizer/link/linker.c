@@ -25,7 +25,8 @@ bool linker_init(Linker *linker, LinkScope scope, const Dex *dex, Bytes lookup, 
     linker->n_classes = linker->input.first_number + dex->counts[DEX_CLASSES];
     linker->classes = ARENA_NEW(&linker->arena, _Atomic(const Class *), linker->n_classes);
     linker->types = ARENA_NEW(&linker->arena, _Atomic uint32_t, dex->counts[DEX_TYPES]);
-    if (!linker->classes || !linker->types)
+    linker->supertypes = ARENA_NEW(&linker->arena, _Atomic uint32_t, dex->counts[DEX_TYPES]);
+    if (!linker->classes || !linker->types || !linker->supertypes)
         return error_no_memory(error);
     for (uint32_t number = NUMBER_Z; number < FIRST_CLASS_NUMBER; number++)
         atomic_init(&linker->classes[number], &primitives[number]);
@@ -148,16 +149,20 @@ static uint32_t next_supertype(const Pending *pending) {
     return position < interfaces.count ? type_list_at(interfaces, position) : DEX_NO_INDEX;
 }
 
-/* Most supertypes of the input's classes have been looked up before. */
+/* The input's names are looked up once, so that the work counted does not depend on the order of its classes.
+ */
 static uint32_t number_of_supertype(Linker *linker, const ClassSource *source, uint32_t type) {
-    bool is_cached = source == &linker->input && type < source->dex.counts[DEX_TYPES];
-    uint32_t cached = is_cached ? atomic_load_explicit(&linker->types[type], memory_order_relaxed) : 0;
-
-    if (cached >= TYPE_MARK)
-        return type_number(cached);
     const char *descriptor = dex_descriptor(&source->dex, type);
-    return linker_spend(linker, strlen(descriptor) / NAME_BYTES_A_STEP) ? find_number(linker, descriptor)
-                                                                        : NO_NUMBER;
+
+    if (source != &linker->input || type >= source->dex.counts[DEX_TYPES])
+        return linker_spend(linker, strlen(descriptor) / NAME_BYTES_A_STEP) ? find_number(linker, descriptor)
+                                                                            : NO_NUMBER;
+    uint32_t known = atomic_load_explicit(&linker->supertypes[type], memory_order_relaxed);
+    if (!known) {
+        known = find_number(linker, descriptor) + 1;
+        atomic_store_explicit(&linker->supertypes[type], known, memory_order_relaxed);
+    }
+    return known - 1;
 }
 
 static void look_for_supertype(Descent *descent, Pending *pending, uint32_t type) {

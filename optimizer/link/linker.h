@@ -35,6 +35,7 @@ typedef struct Linker {
     uint32_t n_classes;
     _Atomic(const Class *) *classes; /* by number */
     _Atomic uint32_t *types;         /* by the input's type index: a TypeRef and the marks below */
+    _Atomic uint32_t *supertypes;    /* by the same index: the class's number plus one, linked or not */
 
     /* Once set, results are not to be trusted: lookups report classes as missing. */
     atomic_bool failed;

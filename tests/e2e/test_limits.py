@@ -92,8 +92,8 @@ class Limits(example.Case):
         self.assert_all_verified(extremes.listed_interfaces(1000, 300))
         self.assert_refused(extremes.listed_interfaces(4200, 4200), "limit of 16777216 entries")
 
-    def test_long_names_of_supertypes(self):
-        self.assert_refused(extremes.listed_interfaces(1000, 1000, 10000)[::-1], LINKER_WORK)
+    def test_long_names_of_supertypes_are_looked_up_once(self):
+        self.assert_all_verified(extremes.listed_interfaces(1000, 1000, 10000)[::-1])
 
     def test_collisions_of_names(self):
         self.assert_all_verified(extremes.colliding_class_names(10))
