@@ -12,7 +12,7 @@
 #define MAX_HIERARCHY_DEPTH 8192u           /* through superclasses and interfaces */
 #define MAX_LINKED_BYTES (64 * MIB)         /* of LinearAlloc; four times what any VM has */
 #define MAX_MEMBER_PROBES 1024u             /* collisions of one name among the members of a class */
-#define MAX_LINK_WORK (1u << 28)            /* supertypes visited by long searches, in one file */
+#define MAX_LINK_WORK (1u << 27)            /* supertypes visited by long searches, in one file */
 #define MAX_METHOD_UNITS (1u << 21)         /* the length of one method */
 #define MAX_METHOD_CELLS (1u << 26)         /* registers × branch targets and GC points, in one method */
 #define MAX_VERIFY_WORK ((uint64_t)1 << 32) /* registers copied and merged, and the like, in one file */

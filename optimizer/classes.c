@@ -38,18 +38,14 @@ static void check_map_count(ClassWork *work, const Class *class) {
     linker_abandon(&work->linker, &error);
 }
 
-/* The allowance is shared, so that the sum for the file, and no thread's part of it, decides a refusal. */
 static bool run_verifier(ClassWork *work, Worker *worker, uint32_t index, const Class *class) {
     Verifier *verifier = &worker->verifier;
-    uint64_t spent = work->verify_work;
     size_t n_patch_bytes = worker->quickener.patches.size;
 
     /* Without the memo it does no harm to quicken each method as soon as it has passed. */
     MethodListener listener = {quicken_verified_method, &worker->quickener};
     bool quickens = work->quicken != QUICKEN_NONE && !work->resolver.in_order;
 
-    verifier->work = 0;
-    verifier->work_allowed = MAX_VERIFY_WORK - MIN(spent, MAX_VERIFY_WORK);
     bool passed =
         verify_class(verifier, class, work->makes_maps ? &worker->maps : NULL, quickens ? &listener : NULL);
     if (passed && quickens)
@@ -61,7 +57,6 @@ static bool run_verifier(ClassWork *work, Worker *worker, uint32_t index, const 
             work->met_rewrite = true;
         note_finding(work, index, finding_for_failure(work->report, verifier));
     }
-    work->verify_work += verifier->work;
     return passed;
 }
 
@@ -133,7 +128,7 @@ static void process_in_order(ClassWork *work) {
     for (unsigned i = 0; i < work->n_threads; i++)
         work->workers[i].quickener.patches.size = work->workers[i].maps.size = 0;
     work->workers[0].quickener.patch_at_once = work->input->bytes.data;
-    work->verify_work = 0;
+    work->linker.verify_work = 0;
     resolver_start_in_order(&work->resolver);
 
     for (uint32_t index = 0; index < count_classes(work) && !work->linker.failed; index++) {
@@ -163,19 +158,13 @@ static bool prepare(ClassWork *work, Error *error) {
     return true;
 }
 
-static bool is_within_allowance(ClassWork *work, Error *error) {
-    return linker_check(&work->linker, error) &&
-           (work->verify_work <= MAX_VERIFY_WORK ||
-            error_refuse(error, "it passes the verifier's limit on the work that one file may take"));
-}
-
 bool class_work_run(ClassWork *work, Error *error) {
     if (!prepare(work, error))
         return false;
     if (!work->input->shares_code)
         parallel_for_apart((count_classes(work) + CLASSES_IN_A_BATCH - 1) / CLASSES_IN_A_BATCH,
                            work->n_threads, process_batch, work);
-    if (!is_within_allowance(work, error))
+    if (!verify_check_outcome(&work->linker, error))
         return false;
     if (work->input->shares_code || work->resolver.order_matters)
         process_in_order(work);
@@ -186,7 +175,7 @@ bool class_work_run(ClassWork *work, Error *error) {
         patches_apply(&worker->quickener.patches, work->input->bytes.data);
         buffer_free(&worker->quickener.patches);
     }
-    return is_within_allowance(work, error);
+    return verify_check_outcome(&work->linker, error);
 }
 
 void class_work_free(ClassWork *work) {

@@ -32,8 +32,6 @@ typedef struct ClassWork {
     Worker *workers;
     ClassOutcome *outcomes;
     atomic_bool met_rewrite;
-    CacheGap gap;
-    _Alignas(8) atomic_uint_least64_t verify_work;
 } ClassWork;
 
 /* The fields before `linker` are set, the linker has its core classes and the rest is zero. Rewrites the

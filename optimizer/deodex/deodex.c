@@ -52,8 +52,8 @@ static bool restore_method(Restorer *restorer, const Class *class, const ClassDa
     restorer->first_site = restorer_count_sites(restorer);
     if (!method->code_offset || !dex_code(&restorer->dex, method->code_offset, &code))
         return true;
-    if (!linker_spend(&restorer->linker, code.n_units)) /* any number of methods may share this code */
-        return true;
+    if (!linker_spend(&restorer->linker, (uint64_t)code.n_units * STEPS_A_CODE_UNIT))
+        return true; /* any number of methods may share this code */
     undo_lossless_rewrites(restorer, class, method, &code);
     if (restorer->sites.failed || restorer->spellings.failed)
         return false;

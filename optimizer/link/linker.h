@@ -44,11 +44,13 @@ typedef struct Linker {
     /* Threads write these, so they lie far from the tables that all read. */
     atomic_size_t linked_bytes; /* the LinearAlloc of the classes built here */
     _Atomic uint64_t work;      /* see linker_spend */
+    _Atomic uint64_t
+        verify_work; /* of all verifiers: the sum, and no thread's part of it, decides a refusal */
     Arena arena;
 } Linker;
 
 /* For linker_spend. Hashing or comparing so many bytes of a name counts as one step. */
-enum { LONGEST_FREE_SEARCH = 32, NAME_BYTES_A_STEP = 8 };
+enum { LONGEST_FREE_SEARCH = 32, NAME_BYTES_A_STEP = 8, STEPS_A_CODE_UNIT = 2 };
 
 enum { TYPE_CACHED_MISSING = 1, TYPE_CACHED_AMBIGUOUS = 1 << 30 };
 

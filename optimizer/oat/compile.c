@@ -18,6 +18,7 @@ enum { CLASSES_IN_A_BATCH = 8, CLASSES_A_THREAD = 32 };
 typedef struct Hand {
     Verifier verifier;
     Buffer patches;
+    CacheGap gap;
 } Hand;
 
 /* All DEX files of the app follow the boot classpath in `path`, so the first definition of a name wins. */
@@ -28,7 +29,7 @@ typedef struct Compilation {
     BootPath *path;
     OatInput *inputs;
     size_t n_inputs;
-    _Alignas(8) atomic_uint_least64_t verify_work;
+    uint64_t verify_work; /* its DEX files share one allowance */
 } Compilation;
 
 /* One pass over the classes of one DEX. */
@@ -162,20 +163,15 @@ static void finish_class(Pass *pass, Hand *hand, uint32_t index) {
     rewrite_barriers(class, &hand->patches);
 }
 
-/* The allowance is shared, so that the sum for the app, and no thread's part of it, decides a refusal. */
 static void run_batch(void *context, size_t batch, unsigned thread) {
     Pass *pass = context;
     Hand *hand = &pass->hands[thread];
     uint32_t first = (uint32_t)batch * CLASSES_IN_A_BATCH;
     uint32_t end = MIN(first + CLASSES_IN_A_BATCH, pass->input->dex.counts[DEX_CLASSES]);
-    uint64_t spent = pass->compilation->verify_work;
 
-    hand->verifier.work = 0;
-    hand->verifier.work_allowed = MAX_VERIFY_WORK - MIN(spent, MAX_VERIFY_WORK);
     for (uint32_t index = first; index < end && !pass->linker.failed; index++)
         pass->step(pass, hand, index);
     verifier_rest(&hand->verifier);
-    pass->compilation->verify_work += hand->verifier.work;
 }
 
 static void pass_free(Pass *pass) {
@@ -207,15 +203,16 @@ static bool pass_run(Pass *pass, Error *error) {
 
     if (!pass_prepare(pass, error))
         return false;
-    parallel_for((n_classes + CLASSES_IN_A_BATCH - 1) / CLASSES_IN_A_BATCH, pass->n_hands, run_batch, pass);
+    pass->linker.verify_work = pass->compilation->verify_work;
+    parallel_for_apart((n_classes + CLASSES_IN_A_BATCH - 1) / CLASSES_IN_A_BATCH, pass->n_hands, run_batch,
+                       pass);
+    pass->compilation->verify_work = pass->linker.verify_work;
     for (Hand *hand = pass->hands; hand < pass->hands + pass->n_hands; hand++) {
         if (hand->patches.failed)
             return error_no_memory(error);
         patches_apply(&hand->patches, pass->input->bytes.data);
     }
-    return linker_check(&pass->linker, error) &&
-           (pass->compilation->verify_work <= MAX_VERIFY_WORK ||
-            error_refuse(error, "it passes the verifier's limit on the work that one file may take"));
+    return verify_check_outcome(&pass->linker, error);
 }
 
 static bool for_each_class(Compilation *compilation, ClassStep *step, Error *error) {

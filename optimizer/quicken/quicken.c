@@ -161,7 +161,8 @@ static void quicken_method(Site *site, const Member *method) {
 
     if (!method->code_offset || method->dex != site->dex || !dex_code(site->dex, method->code_offset, &code))
         return;
-    if (site->quickener->patch_at_once && !linker_spend(site->quickener->resolver->linker, code.n_units))
+    if (site->quickener->patch_at_once &&
+        !linker_spend(site->quickener->resolver->linker, (uint64_t)code.n_units * STEPS_A_CODE_UNIT))
         return; /* any number of methods may share this code */
     for (uint32_t address = 0; address < code.n_units && insn_decode(set, &code, address, &insn);
          address += insn.n_units)

@@ -14,7 +14,6 @@ void verifier_init(Verifier *verifier, Resolver *resolver, bool makes_maps) {
         .set = {dalvik_opcodes, profile->has_jumbo},
         .makes_maps = makes_maps,
         .expects_more_classes = resolver->linker->scope.is_boot_element,
-        .work_allowed = MAX_VERIFY_WORK,
     };
     type_rules_init(&verifier->rules, profile);
 }
@@ -26,6 +25,29 @@ void verifier_free(Verifier *verifier) {
     if (verifier->has_large_memory)
         pthread_mutex_unlock(boot_path_large_memory(verifier->linker->scope.boot));
     verifier->has_large_memory = false;
+}
+
+static bool count_work(Verifier *verifier) {
+    uint64_t total = verifier->linker->verify_work += verifier->work;
+
+    verifier->work = 0;
+    return total <= MAX_VERIFY_WORK;
+}
+
+bool verifier_spend_much(Verifier *verifier) {
+    return count_work(verifier) || verifier_past_limit(verifier, "the work that one file may take");
+}
+
+void verifier_rest(Verifier *verifier) {
+    count_work(verifier);
+    if (unlikely(verifier->has_large_memory))
+        verifier_free(verifier);
+}
+
+bool verify_check_outcome(const Linker *linker, Error *error) {
+    return linker_check(linker, error) &&
+           (linker->verify_work <= MAX_VERIFY_WORK ||
+            error_refuse(error, "it passes the verifier's limit on the work that one file may take"));
 }
 
 /* Threads take turns at huge methods, so that their number does not multiply the limits on memory. */

@@ -79,7 +79,7 @@ struct Verifier {
     RegType *line, *line_before; /* the current one, and its copy for handlers; the stored ones follow */
     RegType *next_free_line;
     uint64_t *pending; /* by step number */
-    uint64_t work, work_allowed;
+    uint64_t work;     /* not yet added to the linker's `verify_work` */
 
     Failure failure;
     Buffer step_memory, line_memory, vector_memory;
@@ -100,11 +100,15 @@ typedef struct MethodListener {
     void *context;
 } MethodListener;
 
-/* After verify_method, once its results have been read: lets other threads have memory for huge methods. */
-static inline void verifier_rest(Verifier *verifier) {
-    if (unlikely(verifier->has_large_memory))
-        verifier_free(verifier);
-}
+/*
+ * After verify_method, once its results have been read: counts its work, and lets other threads have memory
+ * for huge methods.
+ */
+void verifier_rest(Verifier *verifier);
+
+/* When all verifiers of a file are at rest: as linker_check, and false too if they did more work than it may
+ * take. */
+bool verify_check_outcome(const Linker *linker, Error *error);
 
 /* Adds to `maps` the block of a class that passes. `maps` and `listener` may be NULL. */
 bool verify_class(Verifier *verifier, const Class *class, Buffer *maps, const MethodListener *listener);

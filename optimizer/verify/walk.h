@@ -11,6 +11,7 @@ enum {
 };
 
 enum { LINE_LANES = 4, WORK_OF_A_STEP = 32, WORK_OF_A_MAP_BYTE = 64, WORK_OF_A_FRESH_BYTE = 8 };
+enum { MOST_UNCOUNTED_WORK = 1 << 22 };
 
 /* All return false, having set the failure. `mistyped` returns true for an observer that ignores it. */
 COLD bool reject(Verifier *verifier, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -22,6 +23,9 @@ COLD bool unresolved_member(Verifier *verifier, Lookup lookup, uint32_t id, Miss
 COLD bool verifier_out_of_memory(Verifier *verifier);
 COLD bool verifier_past_limit(Verifier *verifier, const char *limit);
 
+/* Adds the work to that of the other threads. False once the file has had its share. */
+COLD bool verifier_spend_much(Verifier *verifier);
+
 /* For a missing class that makes the VM reject the method, unless it turns up by then. */
 #define fail_for_missing_class(verifier) ((verifier)->expects_more_classes ? defer : reject)
 
@@ -30,8 +34,7 @@ COLD bool verifier_past_limit(Verifier *verifier, const char *limit);
 
 static inline bool spend(Verifier *verifier, uint64_t work) {
     verifier->work += work;
-    return likely(verifier->work <= verifier->work_allowed) ||
-           verifier_past_limit(verifier, "the work that one file may take");
+    return likely(verifier->work <= MOST_UNCOUNTED_WORK) || verifier_spend_much(verifier);
 }
 
 typedef struct SwitchTable {
