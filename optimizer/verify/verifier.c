@@ -28,7 +28,7 @@ void verifier_free(Verifier *verifier) {
 }
 
 static bool count_work(Verifier *verifier) {
-    uint64_t total = verifier->linker->verify_work += verifier->work;
+    uint64_t total = atomic_fetch_add(&verifier->linker->verify_work, verifier->work) + verifier->work;
 
     verifier->work = 0;
     return total <= MAX_VERIFY_WORK;
