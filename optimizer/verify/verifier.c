@@ -2,6 +2,7 @@
 #include "optimizer/verify/line.h"
 
 #define LARGE_MEMORY (4 * MIB)
+#define MOST_KEPT_MEMORY (256 * KIB) /* more is seldom needed again */
 
 void verifier_init(Verifier *verifier, Resolver *resolver, bool makes_maps) {
     const Profile *profile = resolver->linker->scope.profile;
@@ -40,7 +41,8 @@ bool verifier_spend_much(Verifier *verifier) {
 
 void verifier_rest(Verifier *verifier) {
     count_work(verifier);
-    if (unlikely(verifier->has_large_memory))
+    if (verifier->has_large_memory ||
+        verifier->step_memory.capacity + verifier->line_memory.capacity > MOST_KEPT_MEMORY)
         verifier_free(verifier);
 }
 
