@@ -55,7 +55,9 @@ static bool run_verifier(ClassWork *work, Worker *worker, uint32_t index, const 
     if (!passed && !work->linker.failed) {
         if (verifier->failure.is_rewrite)
             work->met_rewrite = true;
-        note_finding(work, index, finding_for_failure(work->report, verifier));
+        note_finding(work, index,
+                     work->foresees ? finding_for_failure(work->report, verifier)
+                                    : finding_as_stated(work->report, verifier, verifier->failure));
     }
     return passed;
 }

@@ -23,6 +23,7 @@ typedef struct ClassWork {
     Input *input;
     Report *report;
     bool verifies, makes_maps, multiprocessor, has_more_dex_files;
+    bool foresees; /* looks past a deferred failure, for one that the VM will reject the class for */
     QuickenMode quicken;
     unsigned n_threads;
 

@@ -44,14 +44,17 @@ static ClassWork plan(Input *input, const OptimizeRequest *request, Report *repo
     bool verifies = flags.verify == VERIFY_ALL || (flags.verify == VERIFY_APPS && !request->is_boot_element);
     size_t n_useful = MIN(input->bytes.size / DEX_BYTES_A_THREAD, (size_t)PARALLEL_MAX_THREADS);
 
-    return (ClassWork){.input = input,
-                       .report = report,
-                       .verifies = verifies,
-                       .has_more_dex_files = request->has_more_dex_files,
-                       .makes_maps = flags.register_maps,
-                       .multiprocessor = !flags.uniprocessor,
-                       .quicken = verifies || flags.quicken == QUICKEN_ALL ? flags.quicken : QUICKEN_NONE,
-                       .n_threads = (unsigned)MAX(MIN(request->n_threads, n_useful), 1)};
+    return (ClassWork){
+        .input = input,
+        .report = report,
+        .verifies = verifies,
+        .has_more_dex_files = request->has_more_dex_files,
+        .makes_maps = flags.register_maps,
+        .multiprocessor = !flags.uniprocessor,
+        /* A boot jar defers every class that names one of a later jar: a seventh of the work. */
+        .foresees = request->diagnose || !request->is_boot_element,
+        .quicken = verifies || flags.quicken == QUICKEN_ALL ? flags.quicken : QUICKEN_NONE,
+        .n_threads = (unsigned)MAX(MIN(request->n_threads, n_useful), 1)};
 }
 
 static bool check_linear_alloc(ClassWork *work, const OptimizeRequest *request, Error *error) {

@@ -33,7 +33,8 @@ typedef struct OptimizeRequest {
     SourceStamp source;
     unsigned n_threads; /* 0 counts as 1 */
 
-    /* For a user who asks why: LinearAlloc use above the limit is reported, not refused. */
+    /* For a user who asks why: LinearAlloc use above the limit is reported, and a boot jar is looked at as
+     * closely as an app. */
     bool diagnose;
 
     /* For `dexopt --dex`, whose file already holds the DEX. 0 gives the usual layout. */
