@@ -5,18 +5,57 @@
 
 #include "base/io.h"
 #include "base/pages.h"
+#include "base/parallel.h"
 
-bool draft_read(Draft *draft, Source *source, const Target *target, unsigned n_threads, Error *error) {
+/* Inflating less than this takes no longer than starting a thread for other work. */
+#define SMALLEST_OVERLAPPED_DEX (512 * KIB)
+
+static bool draft_extract(Draft *draft, Source *source, Error *error) {
     bool extracted = source_extract(source, &draft->dex, error);
 
     draft->stamp = source->stamp;
     draft->n_dex_files = source->kind == SOURCE_ARCHIVE ? archive_count_dex(&source->archive) : 1;
     source_close(source);
-    if (!extracted)
-        return false;
-    if (input_check(&draft->input, draft->dex, target, n_threads, error))
-        return true;
-    return source->kind == SOURCE_ARCHIVE && error_prefix(error, "classes.dex");
+    return extracted;
+}
+
+static bool draft_check(Draft *draft, SourceKind kind, const Target *target, unsigned n_threads,
+                        Error *error) {
+    return input_check(&draft->input, draft->dex, target, n_threads, error) ||
+           (kind == SOURCE_ARCHIVE && error_prefix(error, "classes.dex"));
+}
+
+bool draft_read(Draft *draft, Source *source, const Target *target, unsigned n_threads, Error *error) {
+    return draft_extract(draft, source, error) && draft_check(draft, source->kind, target, n_threads, error);
+}
+
+typedef struct Overlap {
+    Draft *draft;
+    Source *source;
+    const OptimizeRequest *request;
+    Error *error;
+    bool extracted;
+    atomic_bool is_over;
+} Overlap;
+
+static void extract_or_prepare(void *context, size_t index, unsigned thread UNUSED) {
+    Overlap *overlap = context;
+
+    if (index == 0) {
+        overlap->extracted = draft_extract(overlap->draft, overlap->source, overlap->error);
+        overlap->is_over = true;
+    } else {
+        boot_path_prepare(overlap->request->boot, overlap->request->n_boot, &overlap->is_over);
+    }
+}
+
+/* As draft_read. Only one thread can inflate, so a second one starts on the boot classpath meanwhile. */
+static bool draft_read_for(Draft *draft, Source *source, const OptimizeRequest *request, Error *error) {
+    Overlap overlap = {.draft = draft, .source = source, .request = request, .error = error};
+    bool is_large = source->kind == SOURCE_ARCHIVE && source->entry.size >= SMALLEST_OVERLAPPED_DEX;
+
+    parallel_for(is_large ? 2 : 1, request->n_threads, extract_or_prepare, &overlap);
+    return overlap.extracted && draft_check(draft, source->kind, request->target, request->n_threads, error);
 }
 
 bool draft_optimize(Draft *draft, OptimizeRequest request, Converted *converted, Error *error) {
@@ -69,7 +108,7 @@ bool convert(const Conversion *conversion, Converted *converted, Error *error) {
     if (converted->fresh)
         return true;
 
-    if (!draft_read(&draft, &source, request->target, request->n_threads, error) ||
+    if (!draft_read_for(&draft, &source, request, error) ||
         !draft_optimize(&draft, *request, converted, error))
         return false;
     if (conversion->output_fd < 0)

@@ -1,5 +1,6 @@
 #include "optimizer/bounds.h"
 #include "optimizer/link/boot-elements.h"
+#include "optimizer/link/keys.h"
 #include "optimizer/link/linker.h"
 #include "optimizer/odex/lookup.h"
 
@@ -62,6 +63,19 @@ bool boot_path_append(BootPath *path, const char *name, const Dex *dex, Bytes lo
     path->elements[position] = source;
     path->count = position + 1;
     return true;
+}
+
+/* An input links mostly to the framework, which is the largest element, and to the core library. */
+void boot_path_prepare(const BootPath *path, size_t count, const atomic_bool *stop) {
+    size_t largest = 0;
+
+    for (size_t i = 1; i < count; i++)
+        if (path->elements[i]->dex.bytes.size > path->elements[largest]->dex.bytes.size)
+            largest = i;
+    if (largest)
+        keys_compute_ahead(path->elements[largest], stop);
+    if (count)
+        keys_compute_ahead(path->elements[0], stop);
 }
 
 void boot_path_begin_app(BootPath *path) {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "optimizer/dex/dex.h"
 #include "optimizer/target.h"
@@ -36,6 +37,10 @@ const Dex *boot_path_dex(const BootPath *path, size_t element);
 
 /* Held by the one thread, of all that use this path, that has the memory for a huge method. */
 pthread_mutex_t *boot_path_large_memory(BootPath *path);
+
+/* For a thread with nothing else to do until `stop` is set: makes linking to the first `count` elements
+ * faster. */
+void boot_path_prepare(const BootPath *path, size_t count, const atomic_bool *stop);
 
 /* Links every class now, for a process that will fork workers. */
 bool boot_path_link_all(BootPath *path, const Profile *profile, Error *error);

@@ -55,3 +55,10 @@ void keys_compute_all(const ClassSource *source) {
     for (uint32_t i = 0; i < source->dex.counts[DEX_PROTOS]; i++)
         compute_proto_key(source, i);
 }
+
+void keys_compute_ahead(const ClassSource *source, const atomic_bool *stop) {
+    for (uint32_t i = source->dex.counts[DEX_STRINGS]; i && !*stop; i--)
+        string_key(source, i - 1);
+    for (uint32_t i = 0; i < source->dex.counts[DEX_PROTOS] && !*stop; i++)
+        proto_key(source, i);
+}

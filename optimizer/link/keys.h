@@ -16,6 +16,9 @@ uint32_t compute_proto_key(const ClassSource *source, uint32_t index);
 /* For a source whose names will all be needed: one pass in file order is much faster than a miss for each. */
 void keys_compute_all(const ClassSource *source);
 
+/* The same until `stop` is set, from the end of the sorted strings, where the names of members are. */
+void keys_compute_ahead(const ClassSource *source, const atomic_bool *stop);
+
 static inline uint32_t string_key(const ClassSource *source, uint32_t index) {
     if (unlikely(index >= source->dex.counts[DEX_STRINGS]))
         return KEY_IS_KNOWN;
