@@ -152,3 +152,10 @@ static inline int32_t reader_sleb(Reader *reader) {
     unsigned n_bits = 7 * (unsigned)(reader->at - start);
     return n_bits >= 32 ? (int32_t)value : (int32_t)(value << (32 - n_bits)) >> (32 - n_bits);
 }
+
+/* The first offset from `at` on where the two differ, or where the shorter one ends. */
+static inline size_t bytes_find_difference(Bytes a, Bytes b, size_t at) {
+    while (at < MIN(a.size, b.size) && a.data[at] == b.data[at])
+        at++;
+    return at;
+}

@@ -42,12 +42,9 @@ static size_t count_differences(Bytes a, Bytes b) {
 }
 
 static bool equals_output(const Odex *stored, const Output *output) {
-    size_t dex_end = (size_t)stored->header.dex_offset + stored->header.dex_size;
-
     return bytes_start_with(stored->bytes, output->header, ODEX_HEADER_SIZE) &&
            bytes_equal(stored->dex.bytes, output->dex) &&
-           bytes_equal(bytes_slice(stored->bytes, dex_end, stored->bytes.size - dex_end),
-                       buffer_bytes(&output->tail));
+           bytes_equal(odex_tail(stored), buffer_bytes(&output->tail));
 }
 
 static bool derive(const Comparison *comparison, const Target *target, Draft *draft, Error *error) {

@@ -111,9 +111,7 @@ static void describe_data(Verdict *verdict, const Dex *stored, const Dex *derive
             return;
         }
     }
-    size_t at = DEX_SIGNATURE_AT, size = MIN(stored->bytes.size, derived->bytes.size);
-    while (at < size && stored->bytes.data[at] == derived->bytes.data[at])
-        at++;
+    size_t at = bytes_find_difference(stored->bytes, derived->bytes, DEX_SIGNATURE_AT);
     if (at < MAX(stored->bytes.size, derived->bytes.size))
         verdict_set(verdict, VERDICT_TAMPERED,
                     "its DEX differs from its source at offset %#zx, outside the code", at);

@@ -63,7 +63,6 @@ static bool compare_class(const Pair *pair, uint32_t index, Error *why) {
 
 static bool compare_dex(const Dex *stored, Bytes built, const Profile *profile, Error *why) {
     Pair pair = {.stored = stored, .set = {dalvik_opcodes, profile->has_jumbo}};
-    size_t at = DEX_SIGNATURE_AT, size = MIN(stored->bytes.size, built.size);
 
     if (bytes_equal(stored->bytes, built))
         return true;
@@ -72,22 +71,18 @@ static bool compare_dex(const Dex *stored, Bytes built, const Profile *profile, 
     for (uint32_t i = 0; i < pair.built.counts[DEX_CLASSES]; i++)
         if (!compare_class(&pair, i, why))
             return false;
-    while (at < size && stored->bytes.data[at] == built.data[at])
-        at++;
+    size_t at = bytes_find_difference(stored->bytes, built, DEX_SIGNATURE_AT);
     return error_refuse(why, "the DEX differs outside its code, first at offset %#zx",
-                        at < size ? at : DEX_CHECKSUM_AT);
+                        at < MIN(stored->bytes.size, built.size) ? at : DEX_CHECKSUM_AT);
 }
 
 bool mismatch_check(const Odex *stored, const Output *built, const Profile *profile, Error *why) {
-    size_t tail_at = (size_t)stored->header.dex_offset + stored->header.dex_size;
-
     if (stored->dependencies.vm_build != profile->vm_build)
         return error_refuse(why, "it was made for VM build %u, and this profile has %u",
                             stored->dependencies.vm_build, profile->vm_build);
     if (!compare_dex(&stored->dex, built->dex, profile, why))
         return false;
-    if (!bytes_equal(bytes_slice(stored->bytes, tail_at, stored->bytes.size - tail_at),
-                     buffer_bytes(&built->tail)))
+    if (!bytes_equal(odex_tail(stored), buffer_bytes(&built->tail)))
         return error_refuse(why, "the code is the same, but the register maps, the dependencies or the class "
                                  "lookup table (which follows the architecture) differ");
     return bytes_start_with(stored->bytes, built->header, sizeof built->header) ||

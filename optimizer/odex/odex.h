@@ -56,3 +56,10 @@ typedef struct Chunk {
 /* Start with odex_chunks. False at the end chunk, or with a failed reader if there is none. */
 Reader odex_chunks(const Odex *odex);
 bool odex_next_chunk(Reader *chunks, Chunk *chunk);
+
+/* All that follows the DEX. */
+static inline Bytes odex_tail(const Odex *odex) {
+    size_t start = (size_t)odex->header.dex_offset + odex->header.dex_size;
+
+    return bytes_slice(odex->bytes, start, odex->bytes.size - start);
+}
