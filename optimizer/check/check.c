@@ -136,9 +136,10 @@ static bool check_wave(Checker *checker, unsigned number, unsigned n_threads, Er
             wave_add(&wave, kind);
     parallel_for(wave.count, number <= LAST_PARALLEL_WAVE ? n_threads : 1, check_section_of_wave, &wave);
     for (SectionKind kind = 0; kind < N_SECTION_KINDS; kind++) {
-        *error = checker->sections[kind].error;
-        if (error->kind)
+        if (checker->sections[kind].error.kind) {
+            *error = checker->sections[kind].error;
             return false;
+        }
     }
     return true;
 }

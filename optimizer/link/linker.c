@@ -152,14 +152,14 @@ static uint32_t next_supertype(const Pending *pending) {
 /* The input's names are looked up once, so that the work counted does not depend on the order of its classes.
  */
 static uint32_t number_of_supertype(Linker *linker, const ClassSource *source, uint32_t type) {
-    const char *descriptor = dex_descriptor(&source->dex, type);
-
-    if (source != &linker->input || type >= source->dex.counts[DEX_TYPES])
+    if (source != &linker->input || type >= source->dex.counts[DEX_TYPES]) {
+        const char *descriptor = dex_descriptor(&source->dex, type);
         return linker_spend(linker, strlen(descriptor) / NAME_BYTES_A_STEP) ? find_number(linker, descriptor)
                                                                             : NO_NUMBER;
+    }
     uint32_t known = atomic_load_explicit(&linker->supertypes[type], memory_order_relaxed);
     if (!known) {
-        known = find_number(linker, descriptor) + 1;
+        known = find_number(linker, dex_descriptor(&source->dex, type)) + 1;
         atomic_store_explicit(&linker->supertypes[type], known, memory_order_relaxed);
     }
     return known - 1;
