@@ -15,11 +15,11 @@ typedef struct Inspected {
     char *device_path; /* NULL if it lies outside the root */
     struct stat status;
     Bytes file;
-    FileKind kind; /* once an archive's code is loaded, the kind of its classes.dex */
+    FileKind kind;    /* once an archive's code is loaded, the kind of its classes.dex */
+    bool refuses_037; /* as Dalvik's dexdump does; the caller may set it */
 
     /* Set by inspected_load */
-    bool refuses_037; /* as Dalvik's dexdump does; the caller may set it */
-    bool lacks_code;  /* why it failed: a sound archive without classes.dex */
+    bool lacks_code; /* why it failed: a sound archive without classes.dex */
     MutableBytes copy;
     Input input;
     Odex odex;
